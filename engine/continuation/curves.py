@@ -7,11 +7,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
-from engine.continuation.curve_events import CurveWalker, Leg
-from engine.continuation.cycle_folds import CycleFoldSearch, line_through
-from engine.continuation.diagram import BranchSearch
-from engine.continuation.faces import Face, working_sweep
-from engine.continuation.rest_curves import (
+from engine.continuation.codim2.cycle_folds import CycleFoldSearch, line_through
+from engine.continuation.codim2.equilibrium_curves import (
     CrossingCurve,
     CurvePoint,
     ExchangeCurve,
@@ -20,8 +17,11 @@ from engine.continuation.rest_curves import (
     HopfCurve,
     RestCurve,
 )
-from engine.continuation.rest_events import Event
-from engine.continuation.rest_kernels import examine
+from engine.continuation.codim2.events import CurveWalker, Leg
+from engine.continuation.diagram import BranchSearch
+from engine.continuation.equilibria.corrector import examine
+from engine.continuation.equilibria.events import Event
+from engine.continuation.equilibria.faces import Face, working_sweep
 from engine.continuation.results import Bifurcation, BifurcationCurve, CurveMap, Ending
 from engine.continuation.tracks import Track
 from engine.dynamics.sweep import Sweep

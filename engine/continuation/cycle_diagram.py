@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.budget import Budget
-from engine.continuation.cycle_families import Family, FamilySearch
-from engine.continuation.faces import working_sweep
+from engine.continuation.cycles.families import Family, FamilySearch
+from engine.continuation.equilibria.faces import working_sweep
 from engine.continuation.results import Bifurcation, CycleBranch, CycleDiagram
 from engine.dynamics.sweep import Sweep
 from engine.model.inputs import check_axis

@@ -11,11 +11,11 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
-from engine.continuation.cycle_families import FamilySearch, simulated_cycles
-from engine.continuation.faces import working_sweep
+from engine.continuation.cycles.families import FamilySearch, simulated_cycles
+from engine.continuation.equilibria.faces import working_sweep
 from engine.dynamics.fates import Settler
-from engine.dynamics.map_cycles import search_map_cycles
-from engine.dynamics.periodic import solve_cycle
+from engine.dynamics.periodic.maps import search_map_cycles
+from engine.dynamics.periodic.orbit import solve_cycle
 from engine.dynamics.results import Cycle, CycleSet
 from engine.dynamics.sweep import Sweep
 from engine.errors import InputError

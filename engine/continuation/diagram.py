@@ -11,14 +11,14 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
-from engine.continuation.faces import Face, working_sweep
+from engine.continuation.equilibria.branch import RestBranch, RestPoint
+from engine.continuation.equilibria.events import Event, EventFinder
+from engine.continuation.equilibria.faces import Face, working_sweep
 from engine.continuation.follower import Follower
 from engine.continuation.locating import Lost
-from engine.continuation.rest_branch import RestBranch, RestPoint
-from engine.continuation.rest_events import Event, EventFinder
 from engine.continuation.results import Bifurcation, Branch, Diagram, Ending
 from engine.continuation.tracks import Track
-from engine.dynamics.roots import find_roots, new_roots
+from engine.dynamics.roots.search import find_roots, new_roots
 from engine.dynamics.sweep import Sweep
 from engine.model.inputs import check_axis
 from engine.model.schema import Axis, Model

@@ -6,12 +6,12 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.budget import Budget
-from engine.dynamics import verdicts as verdict
-from engine.dynamics.coordinates import own_units
+from engine.dynamics.attractors import limit_sets as verdict
+from engine.dynamics.attractors.refinement import UNKNOWN, refine
 from engine.dynamics.fates import Settler
-from engine.dynamics.refinement import UNKNOWN, refine
+from engine.dynamics.integrate.coordinates import own_units
+from engine.dynamics.planar.separatrices import collapse_threshold, saddle_separatrices
 from engine.dynamics.results import DEFAULT_THRESHOLD, Attractor, BasinMap, Curve, Outcome
-from engine.dynamics.separatrices import collapse_threshold, saddle_separatrices
 from engine.dynamics.sweep import Sweep, grid_values
 from engine.errors import InputError
 from engine.model.inputs import check_span, start_vector

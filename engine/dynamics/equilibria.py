@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.arrays import Complexes, Floats
-from engine.dynamics.capture import NEUTRAL
+from engine.dynamics.attractors.capture import NEUTRAL
 from engine.dynamics.results import Equilibrium, EquilibriumKind
-from engine.dynamics.roots import THOROUGH, Roots, find_roots, full_jacobian, is_feasible, new_roots
+from engine.dynamics.roots.search import THOROUGH, Roots, find_roots, full_jacobian, is_feasible, new_roots
 from engine.model.compiled import Compiled, compiled
 from engine.model.inputs import parameter_vector
 from engine.model.program import FREE, SINGULAR

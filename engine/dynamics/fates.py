@@ -8,16 +8,16 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.budget import Budget
-from engine.dynamics import verdicts as verdict
-from engine.dynamics.coordinates import own_units
+from engine.dynamics.attractors import limit_sets as verdict
+from engine.dynamics.attractors.census import MOST_PROBES, make_probes
+from engine.dynamics.attractors.flows import settle_flows
+from engine.dynamics.attractors.maps import settle_maps
 from engine.dynamics.equilibria import describe_root
-from engine.dynamics.map_cycles import map_cycle
-from engine.dynamics.map_settling import settle_maps
-from engine.dynamics.periodic import Shooting, solve_cycle
+from engine.dynamics.integrate.coordinates import own_units
+from engine.dynamics.periodic.maps import map_cycle
+from engine.dynamics.periodic.orbit import Shooting, solve_cycle
 from engine.dynamics.results import DEFAULT_THRESHOLD, Cycle, Fate, Outcome, OutcomeKind
-from engine.dynamics.roots import THOROUGH, find_roots, new_roots
-from engine.dynamics.settling import settle_flows
-from engine.dynamics.survey import MOST_PROBES, make_probes
+from engine.dynamics.roots.search import THOROUGH, find_roots, new_roots
 from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import collapse_floor
 from engine.model.inputs import start_vector

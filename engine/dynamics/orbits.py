@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.iteration import DIES_OUT, DIVERGES, map_attractor
+from engine.dynamics.integrate.iteration import DIES_OUT, DIVERGES, map_attractor
 from engine.dynamics.regions import parameter_grid
 from engine.dynamics.results import OrbitDiagram, PeriodMap
 from engine.dynamics.sweep import Sweep, grid_values

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.contours import zero_lines
+from engine.dynamics.planar.contours import zero_lines
 from engine.dynamics.results import Curve, PhasePlane
 from engine.errors import InputError
 from engine.model.evaluation import evaluate

@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.budget import Budget
+from engine.dynamics.attractors.census import MOST_CODES, record_attractors, stable_equilibria
+from engine.dynamics.attractors.refinement import UNKNOWN, refine
 from engine.dynamics.fates import Settler, name_outcome
-from engine.dynamics.refinement import UNKNOWN, refine
 from engine.dynamics.results import DEFAULT_THRESHOLD, Outcome, Regime, RegionMap
-from engine.dynamics.survey import MOST_CODES, record_attractors, stable_equilibria
 from engine.dynamics.sweep import Sweep, grid_values
 from engine.model.evaluation import stock_capacity
 from engine.model.schema import Axis, Model

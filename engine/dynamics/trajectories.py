@@ -7,10 +7,9 @@ from typing import Literal
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.coordinates import flow_coordinates, log10_states, own_units
-from engine.dynamics.iteration import iterate
-from engine.dynamics.results import DEFAULT_THRESHOLD, Trajectory
-from engine.dynamics.stepping import (
+from engine.dynamics.integrate.coordinates import flow_coordinates, log10_states, own_units
+from engine.dynamics.integrate.iteration import iterate
+from engine.dynamics.integrate.stepper import (
     EXTINCT,
     LAST_STEP,
     STEPS,
@@ -24,6 +23,7 @@ from engine.dynamics.stepping import (
     restart,
     turning_point,
 )
+from engine.dynamics.results import DEFAULT_THRESHOLD, Trajectory
 from engine.jit import kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import Compiled, System, compiled

@@ -12,7 +12,7 @@ from engine.budget import Budget
 from engine.dynamics.equilibria import plain_states, root_spectrum
 from engine.dynamics.fates import Settler
 from engine.dynamics.results import DEFAULT_THRESHOLD, Equilibrium, Fate, Outcome
-from engine.dynamics.roots import is_feasible
+from engine.dynamics.roots.search import is_feasible
 from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import collapse_floor
 from engine.fishery.algebra import depends_on

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from engine.arrays import Floats
-from engine.dynamics.capture import NEUTRAL
+from engine.dynamics.attractors.capture import NEUTRAL
 from engine.dynamics.equilibria import find_equilibria
 from engine.fishery.algebra import slopes
 from engine.fishery.equations import LEAST_PRICE

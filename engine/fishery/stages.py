@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from engine.arrays import Floats
-from engine.dynamics.contours import zero_lines
+from engine.dynamics.planar.contours import zero_lines
 from engine.fishery.roles import catch_text, change_text, roles_of, size_text
 from engine.fishery.sustained import SustainedCurve
 from engine.model.evaluation import evaluate

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from engine.arrays import Bools, Floats
 from engine.dynamics.equilibria import plain_states
-from engine.dynamics.roots import find_roots, new_roots
+from engine.dynamics.roots.search import find_roots, new_roots
 from engine.fishery.algebra import Draft, slopes
 from engine.fishery.roles import catch_text, change_text, controls, roles_of, size_text
 from engine.model.compiled import compiled

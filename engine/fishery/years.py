@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.dynamics.iteration import apply_map
-from engine.dynamics.stepping import (
+from engine.dynamics.integrate.iteration import apply_map
+from engine.dynamics.integrate.stepper import (
     LAST_STEP,
     STEPS,
     TIME,

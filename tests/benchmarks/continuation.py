@@ -11,12 +11,12 @@ from importlib.util import find_spec
 import numpy as np
 
 from engine.budget import Budget
-from engine.continuation.curve_events import CurveWalker
+from engine.continuation.codim2.equilibrium_curves import HopfCurve
+from engine.continuation.codim2.events import CurveWalker
 from engine.continuation.curves import curve_map
 from engine.continuation.cycle_diagram import cycle_diagram
 from engine.continuation.diagram import equilibrium_diagram
-from engine.continuation.faces import Face, working_sweep
-from engine.continuation.rest_curves import HopfCurve
+from engine.continuation.equilibria.faces import Face, working_sweep
 from engine.dynamics.fates import find_fate
 from engine.model import Axis
 from tests.benchmarks.timing import Row, best_time

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Floats
-from engine.continuation.faces import Face, Rest, drawn_speed
+from engine.continuation.equilibria.corrector import correct_rest, examine
+from engine.continuation.equilibria.faces import Face, Rest, drawn_speed
 from engine.continuation.follower import Point, Problem
-from engine.continuation.rest_kernels import correct_rest, examine
 from engine.continuation.results import Ending
 
 RestPoint = Point[Rest]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Complexes, Floats
-from engine.continuation.faces import Face
+from engine.continuation.equilibria.faces import Face
 from engine.continuation.results import Criticality
 from engine.model.program import FREE
 

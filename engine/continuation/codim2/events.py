@@ -8,10 +8,16 @@ from functools import partial
 import numpy as np
 
 from engine.budget import Budget
+from engine.continuation.codim2.equilibrium_curves import (
+    Critical,
+    CurvePoint,
+    FoldCurve,
+    HopfCurve,
+    RestCurve,
+)
+from engine.continuation.equilibria.normal_form import Oscillation, oscillation
 from engine.continuation.follower import Follower
 from engine.continuation.locating import Lost, Step, Zero
-from engine.continuation.normal_form import Oscillation, oscillation
-from engine.continuation.rest_curves import Critical, CurvePoint, FoldCurve, HopfCurve, RestCurve
 from engine.continuation.results import Bifurcation, BifurcationKind, Criticality, Ending
 
 _Found = tuple[Zero[Critical], BifurcationKind | None]

@@ -3,11 +3,8 @@
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.capture import captor, find_targets
-from engine.dynamics.iteration import DIVERGES, UNDEFINED, map_attractor
-from engine.dynamics.roots import Roots
-from engine.dynamics.stepping import to_flow
-from engine.dynamics.verdicts import (
+from engine.dynamics.attractors.capture import captor, find_targets
+from engine.dynamics.attractors.limit_sets import (
     ABSENT,
     CHAOS,
     CYCLE,
@@ -23,6 +20,9 @@ from engine.dynamics.verdicts import (
     end_at,
     end_at_rest,
 )
+from engine.dynamics.integrate.iteration import DIVERGES, UNDEFINED, map_attractor
+from engine.dynamics.integrate.stepper import to_flow
+from engine.dynamics.roots.search import Roots
 from engine.jit import kernel
 from engine.linear import copy
 from engine.model.compiled import System

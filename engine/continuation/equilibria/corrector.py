@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Complexes, Floats, Ints
-from engine.dynamics.roots import full_jacobian
+from engine.dynamics.roots.search import full_jacobian
 from engine.jit import call, kernel, subroutine
 from engine.linear import copy, eigenvalues, factor, solve
 from engine.model.compiled import System

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
-from engine.continuation.cycle_branch import CyclePoint, CycleProblem, Orbit
+from engine.continuation.cycles.branch import CyclePoint, CycleProblem, Orbit
 from engine.continuation.locating import Lost, Step, Zero
 from engine.continuation.results import BifurcationKind
 

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
 from engine.arrays import Complexes, Floats
-from engine.continuation.faces import drawn_speed
+from engine.continuation.equilibria.faces import drawn_speed
 from engine.continuation.follower import Point, Problem
 from engine.continuation.results import Ending
-from engine.dynamics.coordinates import own_units
-from engine.dynamics.periodic import Mesh, Path, Shooting, Shot
+from engine.dynamics.integrate.coordinates import own_units
+from engine.dynamics.periodic.orbit import Mesh, Path, Shooting, Shot
 from engine.dynamics.results import Cycle
 
 SMALLEST = 0.01  # the size of the first cycle beside a Hopf point

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Complexes, Floats
-from engine.dynamics.coordinates import log10_states, own_units
+from engine.dynamics.integrate.coordinates import log10_states, own_units
+from engine.dynamics.periodic.shooting import assemble, shoot, trace
 from engine.dynamics.results import Cycle
-from engine.dynamics.shooting import assemble, shoot, trace
 from engine.dynamics.sweep import Sweep
 from engine.model.program import FACTOR, ZERO
 

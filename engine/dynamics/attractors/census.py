@@ -8,9 +8,9 @@ import math
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.dynamics.capture import ATTRACTING, REPELLING, WEAK_FOCUS, Targets, find_targets
-from engine.dynamics.roots import SPREAD, Roots, find_roots, new_roots
-from engine.dynamics.verdicts import ABSENT, EQUILIBRIUM, KIND, POINT, ROOT
+from engine.dynamics.attractors.capture import ATTRACTING, REPELLING, WEAK_FOCUS, Targets, find_targets
+from engine.dynamics.attractors.limit_sets import ABSENT, EQUILIBRIUM, KIND, POINT, ROOT
+from engine.dynamics.roots.search import SPREAD, Roots, find_roots, new_roots
 from engine.jit import kernel, subroutine
 from engine.model.compiled import System
 from engine.model.program import FACTOR, FREE, SINGULAR

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.iteration import iterate, map_multipliers
+from engine.dynamics.integrate.iteration import iterate, map_multipliers
 from engine.dynamics.results import Cycle
-from engine.dynamics.roots import SPREAD
+from engine.dynamics.roots.search import SPREAD
 from engine.model.compiled import Compiled, System
 from engine.model.program import FREE
 

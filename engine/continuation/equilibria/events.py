@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
-from engine.continuation.faces import Face, Rest
+from engine.continuation.equilibria.branch import EDGE, RestBranch, RestPoint
+from engine.continuation.equilibria.faces import Face, Rest
+from engine.continuation.equilibria.normal_form import Oscillation, oscillation
 from engine.continuation.locating import Lost, Step, Zero
-from engine.continuation.normal_form import Oscillation, oscillation
-from engine.continuation.rest_branch import EDGE, RestBranch, RestPoint
 from engine.continuation.results import Bifurcation, BifurcationKind
 from engine.model.program import FACTOR, HELD
 

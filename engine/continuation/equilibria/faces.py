@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Complexes, Floats
-from engine.continuation.rest_kernels import Chart, examine
+from engine.continuation.equilibria.corrector import Chart, examine
 from engine.continuation.results import Ending
-from engine.dynamics.capture import NEUTRAL
+from engine.dynamics.attractors.capture import NEUTRAL
 from engine.dynamics.equilibria import equilibrium_name, plain_states
 from engine.dynamics.sweep import Sweep
 from engine.model.inputs import check_axis

@@ -8,7 +8,7 @@ the period. Nodes and planes are in flow coordinates over `units`.
 import math
 
 from engine.arrays import Floats, Ints
-from engine.dynamics.stepping import (
+from engine.dynamics.integrate.stepper import (
     EXTINCT,
     LAST_STEP,
     NEXT_STEP,

@@ -3,7 +3,7 @@
 import math
 
 from engine.arrays import Floats
-from engine.dynamics.capture import Targets, nearest
+from engine.dynamics.attractors.capture import Targets, nearest
 from engine.jit import subroutine
 from engine.linear import copy
 from engine.model.compiled import System

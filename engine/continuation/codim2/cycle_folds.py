@@ -6,15 +6,15 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
-from engine.continuation.curve_events import CurveWalker
-from engine.continuation.cycle_branch import CyclePoint, CycleProblem
-from engine.continuation.cycle_events import CycleEvent
-from engine.continuation.cycle_families import FamilySearch, beside_hopf, follow_family
-from engine.continuation.faces import Face
+from engine.continuation.codim2.equilibrium_curves import CurvePoint
+from engine.continuation.codim2.events import CurveWalker
+from engine.continuation.cycles.branch import CyclePoint, CycleProblem
+from engine.continuation.cycles.events import CycleEvent
+from engine.continuation.cycles.families import FamilySearch, beside_hopf, follow_family
+from engine.continuation.equilibria.faces import Face
 from engine.continuation.follower import Follower, passes_through
-from engine.continuation.rest_curves import CurvePoint
 from engine.continuation.results import Ending
-from engine.dynamics.periodic import Shooting, Shot
+from engine.dynamics.periodic.orbit import Shooting, Shot
 from engine.dynamics.sweep import Sweep
 
 _SMALL = 0.1

@@ -10,35 +10,8 @@ import math
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.capture import ATTRACTING, REPELLING, Targets, captor, find_targets, nearest
-from engine.dynamics.returns import crossed, crossing, flow_exponent
-from engine.dynamics.roots import Roots
-from engine.dynamics.stepping import (
-    EXTINCT,
-    LAST_STEP,
-    STEPS,
-    TIME,
-    Stepper,
-    advance,
-    largest_share,
-    refresh,
-    restart,
-    to_flow,
-    unit,
-)
-from engine.dynamics.tracking import (
-    LAGS,
-    Tracker,
-    confirm,
-    gap_product,
-    join_trail,
-    new_tracker,
-    pick_section,
-    plan_jump,
-    recognise,
-    weigh_loop,
-)
-from engine.dynamics.verdicts import (
+from engine.dynamics.attractors.capture import ATTRACTING, REPELLING, Targets, captor, find_targets, nearest
+from engine.dynamics.attractors.limit_sets import (
     ABSENT,
     CHAOS,
     CYCLE,
@@ -55,6 +28,33 @@ from engine.dynamics.verdicts import (
     end_at,
     end_at_rest,
 )
+from engine.dynamics.integrate.stepper import (
+    EXTINCT,
+    LAST_STEP,
+    STEPS,
+    TIME,
+    Stepper,
+    advance,
+    largest_share,
+    refresh,
+    restart,
+    to_flow,
+    unit,
+)
+from engine.dynamics.periodic.convergence import (
+    LAGS,
+    Tracker,
+    confirm,
+    gap_product,
+    join_trail,
+    new_tracker,
+    pick_section,
+    plan_jump,
+    recognise,
+    weigh_loop,
+)
+from engine.dynamics.periodic.poincare import crossed, crossing, flow_exponent
+from engine.dynamics.roots.search import Roots
 from engine.jit import kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System

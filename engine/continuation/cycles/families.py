@@ -9,19 +9,19 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
-from engine.continuation.cycle_branch import SMALLEST, CyclePoint, CycleProblem
-from engine.continuation.cycle_events import CycleEvent, cycle_events, repeats, retraces
+from engine.continuation.cycles.branch import SMALLEST, CyclePoint, CycleProblem
+from engine.continuation.cycles.events import CycleEvent, cycle_events, repeats, retraces
 from engine.continuation.diagram import BranchSearch
-from engine.continuation.faces import Face
+from engine.continuation.equilibria.events import Event
+from engine.continuation.equilibria.faces import Face
+from engine.continuation.equilibria.normal_form import Oscillation
 from engine.continuation.follower import Follower, crossing, passes_through
 from engine.continuation.locating import Lost
-from engine.continuation.normal_form import Oscillation
-from engine.continuation.rest_events import Event
 from engine.continuation.results import Ending
-from engine.dynamics import verdicts
-from engine.dynamics.coordinates import flow_coordinates
+from engine.dynamics.attractors import limit_sets
 from engine.dynamics.fates import Settler
-from engine.dynamics.periodic import Shooting
+from engine.dynamics.integrate.coordinates import flow_coordinates
+from engine.dynamics.periodic.orbit import Shooting
 from engine.dynamics.sweep import Sweep
 from engine.model.program import FACTOR
 
@@ -103,9 +103,9 @@ def simulated_cycles(settler: Settler) -> Iterator[tuple[Floats, float, int]]:
     if len(settler.sweep.model.states) == 2 and not settler.sweep.system.discrete:
         rows.append(settler.backward().probe())
     found = np.concatenate(rows)
-    found = found[found[:, verdicts.KIND] == verdicts.CYCLE]
-    for row in found[np.unique(found[:, verdicts.POINT :], axis=0, return_index=True)[1]]:
-        yield row[verdicts.POINT :], float(row[verdicts.PERIOD]), int(row[verdicts.ABSENT])
+    found = found[found[:, limit_sets.KIND] == limit_sets.CYCLE]
+    for row in found[np.unique(found[:, limit_sets.POINT :], axis=0, return_index=True)[1]]:
+        yield row[limit_sets.POINT :], float(row[limit_sets.PERIOD]), int(row[limit_sets.ABSENT])
 
 
 class FamilySearch:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.dynamics.roots import MOST_ROOTS, Roots, full_jacobian, is_feasible
+from engine.dynamics.roots.search import MOST_ROOTS, Roots, full_jacobian, is_feasible
 from engine.jit import call, inlined, kernel, subroutine
 from engine.linear import eigenvalues
 from engine.model.compiled import System

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.capture import Targets, captor
-from engine.dynamics.stepping import (
+from engine.dynamics.attractors.capture import Targets, captor
+from engine.dynamics.integrate.stepper import (
     LAST_STEP,
     STEPS,
     TIME,

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.dynamics.returns import examine_cycle
-from engine.dynamics.stepping import Stepper, new_stepper, unit
-from engine.dynamics.verdicts import ABSENT, CYCLE, KIND, PERIOD, POINT
+from engine.dynamics.attractors.limit_sets import ABSENT, CYCLE, KIND, PERIOD, POINT
+from engine.dynamics.integrate.stepper import Stepper, new_stepper, unit
+from engine.dynamics.periodic.poincare import examine_cycle
 from engine.jit import kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Complexes, Floats
-from engine.continuation.faces import Face, Rest, drawn_speed
+from engine.continuation.equilibria.corrector import examine
+from engine.continuation.equilibria.faces import Face, Rest, drawn_speed
 from engine.continuation.follower import Point, Problem
-from engine.continuation.rest_kernels import examine
 from engine.continuation.results import BifurcationKind, Ending
 
 _NUDGE = 2e-6

@@ -6,13 +6,21 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.budget import Budget
-from engine.dynamics.contours import zero_lines
-from engine.dynamics.coordinates import flow_coordinates, own_units
+from engine.dynamics.attractors.limit_sets import KIND
 from engine.dynamics.equilibria import describe_roots
 from engine.dynamics.fates import Settler
+from engine.dynamics.integrate.coordinates import flow_coordinates, own_units
+from engine.dynamics.integrate.stepper import (
+    EXTINCT,
+    TIME,
+    advance,
+    interpolate,
+    largest_share,
+    new_stepper,
+    restart,
+)
+from engine.dynamics.planar.contours import zero_lines
 from engine.dynamics.results import Curve
-from engine.dynamics.stepping import EXTINCT, TIME, advance, interpolate, largest_share, new_stepper, restart
-from engine.dynamics.verdicts import KIND
 from engine.jit import kernel
 from engine.model.compiled import System
 from engine.model.program import FACTOR

@@ -1,0 +1,1 @@
+"""Stepping a flow and iterating a map, in coordinates that keep tiny states accurate."""

@@ -1,0 +1,1 @@
+"""Periodic orbits: shooting, the Poincaré map and Floquet multipliers."""

@@ -1,0 +1,1 @@
+"""Curves in the phase plane: zero lines and separatrices."""

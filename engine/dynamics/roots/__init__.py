@@ -1,0 +1,1 @@
+"""The search for equilibria on every face, and their stability."""
