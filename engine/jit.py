@@ -1,43 +1,49 @@
 """Numba compilation for the solvers, and calls from them into a model's machine code."""
 
-import hashlib
-import inspect
+import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core.dispatcher import Dispatcher
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.types import unliteral
 from numba.extending import intrinsic
+
+from engine.stamps import stamp
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@cache
-def _digest(path: str) -> str:
-    return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+class _StampedCache(FunctionCache):
+    """Keeps a kernel's code under its stamp, in place of its line number and its file's date."""
 
+    def __init__(self, dispatcher: Any) -> None:
+        super().__init__(dispatcher.py_func)
+        function = dispatcher.py_func
+        self._dispatcher, self._stem = dispatcher, f"{function.__module__}.{function.__name__}"
+        del self._cache_file
 
-def _sources(function: Callable[..., Any], found: set[str]) -> set[str]:
-    """The files of a kernel and of every kernel that its module imports."""
-    found.add(inspect.getfile(function))
-    for value in function.__globals__.values():
-        if isinstance(value, Dispatcher) and inspect.getfile(value.py_func) not in found:
-            _sources(value.py_func, found)
-    return found
+    @cached_property
+    def _cache_file(self) -> Any:
+        return IndexDataCacheFile(self.cache_path, f"{self._stem}-{stamp(self._dispatcher)}", sys.version)
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        for path in Path(self.cache_path).glob(f"{self._stem}-*.nb[ic]"):
+            if stamp(self._dispatcher) not in path.name:
+                path.unlink(missing_ok=True)
+        super().save_overload(signature, data)
 
 
 def _compile(function: Function, **options: Any) -> Function:
     options["no_cfunc_wrapper"] = True
-    dispatcher: Any = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
     template = dispatcher.get_call_template
     # Numba would compile a kernel again for each constant that another kernel passes to it.
     dispatcher.get_call_template = lambda args, keywords: template(tuple(map(unliteral, args)), keywords)
-    # Numba would keep stale code when a kernel changes in another file than its caller's.
-    dispatcher._cache._cache_file._source_stamp = sorted(map(_digest, _sources(function, {__file__})))
+    dispatcher._cache = _StampedCache(dispatcher)
     return cast(Function, dispatcher)
 
 

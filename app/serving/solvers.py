@@ -8,7 +8,7 @@ from engine.errors import InputError
 from engine.model.compiled import compiled
 from engine.precompile.building import BuildError, compile_missing
 from engine.precompile.inventory import missing_kernels
-from engine.precompile.rehearsals import SLIDERS
+from engine.precompile.warm_up import SLIDERS
 
 _STEP = 0.1  # of the progress, between lines
 
@@ -45,8 +45,8 @@ def load_solvers() -> None:
     """Before the web workers are forked, so that they share the code and their first answers are quick."""
     for name in CATALOG:
         compiled(built_in(name))
-    for rehearse in SLIDERS:
-        rehearse()
+    for calculate in SLIDERS:
+        calculate()
 
 
 def _say(text: str) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from engine.precompile.inventory import folder_of, kernels, missing_kernels
-from engine.precompile.rehearsals import TEAMS
+from engine.precompile.warm_up import TEAMS
 
 _PROGRAM = "from engine.precompile.building import main; main()"
 _LOOK_SECONDS = 1
@@ -55,8 +55,8 @@ def main() -> None:
     for name, kernel in kernels().items():
         kernel.compile = _taking_turns(kernel.compile, FileLock(folder_of(kernel) / f"{name}.lock"))
     gc.set_threshold(200_000, 50, 100)  # the compiler makes millions of objects, and few of them are garbage
-    for rehearse in TEAMS[int(sys.argv[1])]:
-        rehearse()
+    for calculate in TEAMS[int(sys.argv[1])]:
+        calculate()
     os._exit(0)  # freeing them one by one takes seconds
 
 

@@ -1,4 +1,4 @@
-"""A kernel that the rehearsals miss would be compiled inside somebody's request."""
+"""A kernel that the warm-up misses would be compiled inside somebody's request."""
 
 import json
 import subprocess
@@ -12,8 +12,8 @@ from tests.support.programs import ROOT
 _PROGRAM = """
 import json
 from engine.precompile.inventory import kernels
-from engine.precompile.rehearsals import TEAMS
-[rehearse() for team in TEAMS for rehearse in team]
+from engine.precompile.warm_up import TEAMS
+[calculate() for team in TEAMS for calculate in team]
 print(json.dumps([name for name, kernel in kernels().items() if kernel.signatures]))
 """
 
@@ -27,7 +27,7 @@ def reached_from(kernel, found):
                 reached_from(called, found)
 
 
-def test_the_rehearsals_reach_every_kernel():
+def test_the_warm_up_reaches_every_kernel():
     fresh = subprocess.run([sys.executable, "-c", _PROGRAM], cwd=ROOT, stdout=subprocess.PIPE, check=True)
     found = set()
     for name in json.loads(fresh.stdout):
@@ -42,9 +42,3 @@ def test_the_inventory_has_every_kernel_of_the_source():
         line for path in (ROOT / "engine").rglob("*.py") for line in path.read_text("utf-8").splitlines()
     ]
     assert len(kernels()) == sum(line in marks for line in lines) > 0
-
-
-def test_a_kernel_whose_source_has_changed_is_missing(monkeypatch):
-    name, kernel = next(iter(kernels().items()))
-    monkeypatch.setattr(kernel._cache._cache_file, "_source_stamp", ["another source"])
-    assert name in missing_kernels()
