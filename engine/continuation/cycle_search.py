@@ -13,7 +13,7 @@ from engine.arrays import Floats
 from engine.budget import Budget
 from engine.continuation.cycles.families import FamilySearch, simulated_cycles
 from engine.continuation.equilibria.faces import working_sweep
-from engine.dynamics.fates import Settler
+from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.periodic.maps import search_map_cycles
 from engine.dynamics.periodic.orbit import solve_cycle
 from engine.dynamics.results import Cycle, CycleSet
@@ -57,9 +57,9 @@ def _axes(model: Model, values: Mapping[str, float]) -> list[Axis]:
 def find_cycles(model: Model, parameters: Mapping[str, float], *, budget: Budget | None = None) -> CycleSet:
     """For a map: its stable cycles, and unstable ones of short period."""
     budget, here = budget or Budget(30), Sweep(model, parameters)
-    settler, values = Settler(here, here.values), here.named(here.values)
-    found = [settler.cycle(*seed) for seed in simulated_cycles(settler)]
-    scale, partial = settler.roots.scale, False
+    classifier, values = AttractorClassifier(here, here.values), here.named(here.values)
+    found = [classifier.cycle(*seed) for seed in simulated_cycles(classifier)]
+    scale, partial = classifier.roots.scale, False
     if model.discrete:
         known = {int(cycle.period) for cycle in found if cycle}
         periods = {2, 3, 4, *(k for k in known if k <= 16), *(k // 2 for k in known if k in range(6, 34, 2))}

@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.budget import Budget
-from engine.dynamics.attractors import limit_sets as verdict
+from engine.dynamics.attractors import limit_sets
+from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.attractors.refinement import UNKNOWN, refine
-from engine.dynamics.fates import Settler
 from engine.dynamics.integrate.coordinates import own_units
 from engine.dynamics.planar.separatrices import collapse_threshold, saddle_separatrices
 from engine.dynamics.results import DEFAULT_THRESHOLD, Attractor, BasinMap, Curve, Outcome
@@ -19,29 +19,29 @@ from engine.model.schema import Axis, Model
 
 
 class _Catalogue:
-    """Numbers the attractors as verdicts turn them up."""
+    """Numbers the attractors as the starts' limit sets turn them up."""
 
-    def __init__(self, settler: Settler) -> None:
-        self.settler = settler
+    def __init__(self, classifier: AttractorClassifier) -> None:
+        self.classifier = classifier
         self.attractors: list[Attractor] = []
         self._centres: list[Floats] = []
 
-    def number(self, verdicts: Floats) -> Ints:
+    def number(self, ends: Floats) -> Ints:
         keys = np.nan_to_num(
-            verdicts[:, [verdict.KIND, verdict.ROOT, verdict.ABSENT, verdict.PERIOD]], nan=0.0
+            ends[:, [limit_sets.KIND, limit_sets.ROOT, limit_sets.ABSENT, limit_sets.PERIOD]], nan=0.0
         )
-        if self.settler.sweep.model.discrete:
-            keys[keys[:, 0] != verdict.CYCLE, 3] = 0
+        if self.classifier.sweep.model.discrete:
+            keys[keys[:, 0] != limit_sets.CYCLE, 3] = 0
         _, first, inverse = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        return np.array([self._number(verdicts[row]) for row in first], dtype=np.int64)[inverse.ravel()]
+        return np.array([self._number(ends[row]) for row in first], dtype=np.int64)[inverse.ravel()]
 
     def _number(self, row: Floats) -> int:
-        outcome, centre = self.settler.outcome(row), np.zeros(1)
+        outcome, centre = self.classifier.outcome(row), np.zeros(1)
         state, period = None, None
-        if row[verdict.ROOT] >= 0 and outcome.kind != "collapse":
-            state = tuple(own_units(self.settler.sweep.system, row[verdict.POINT :]).tolist())
+        if row[limit_sets.ROOT] >= 0 and outcome.kind != "collapse":
+            state = tuple(own_units(self.classifier.sweep.system, row[limit_sets.POINT :]).tolist())
         elif outcome.kind == "cycles":
-            period, centre = float(row[verdict.PERIOD]), self.settler.cycle_centre(row)
+            period, centre = float(row[limit_sets.PERIOD]), self.classifier.cycle_centre(row)
         for index, (known, other) in enumerate(zip(self.attractors, self._centres, strict=True)):
             if (known.outcome, known.state) == (outcome, state) and (
                 period is None
@@ -76,29 +76,29 @@ def basin_map(
     if across == up:
         raise InputError("Choose two different states for the axes.")
     sweep, base = Sweep(model, parameters), start_vector(model, start)
-    settler = Settler(sweep, sweep.values, threshold)
+    classifier = AttractorClassifier(sweep, sweep.values, threshold)
     x_values, y_values = (
         grid_values(Axis(a.name, a.value(0.5 / max(grid, 2)), a.value(1 - 0.5 / max(grid, 2)), a.log), grid)
         for a in (x, y)
     )
-    catalogue = _Catalogue(settler)
+    catalogue = _Catalogue(classifier)
 
     def label(rows: Ints, columns: Ints) -> Ints:
         starts = np.tile(base, (len(rows), 1))
         starts[:, across], starts[:, up] = x_values[columns], y_values[rows]
-        verdicts = settler.settle_many(starts, budget)
-        labels, done = np.full(len(rows), UNKNOWN), ~np.isnan(verdicts[:, verdict.KIND])
-        labels[done] = catalogue.number(verdicts[done])
+        ends = classifier.find_limit_sets_in_parallel(starts, budget)
+        labels, done = np.full(len(rows), UNKNOWN), ~np.isnan(ends[:, limit_sets.KIND])
+        labels[done] = catalogue.number(ends[done])
         return labels
 
     planar_flow = len(base) == 2 and not model.discrete
     box = (x, y) if across == 0 else (y, x)
-    curves: tuple[Curve, ...] = saddle_separatrices(settler, box) if planar_flow else ()
+    curves: tuple[Curve, ...] = saddle_separatrices(classifier, box) if planar_flow else ()
     for labels, done, final in refine(grid, 32, label):
         if final and planar_flow:
             collapsing = np.array([a.outcome.kind == "collapse" for a in catalogue.attractors])[labels]
             sides = (collapsing, x_values, y_values) if across == 0 else (collapsing.T, y_values, x_values)
-            curves += collapse_threshold(settler, *sides, budget)
+            curves += collapse_threshold(classifier, *sides, budget)
         used, cells = np.unique(labels, return_inverse=True)
         attractors = [*catalogue.attractors, Attractor(Outcome("undetermined"), None, None)]
         result = BasinMap(

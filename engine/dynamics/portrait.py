@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.equilibria import describe_roots
-from engine.dynamics.fates import Settler
 from engine.dynamics.results import DEFAULT_THRESHOLD, Fate, Outcome, Portrait, Trajectory
 from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import simulate
@@ -26,7 +26,7 @@ def portrait(
 ) -> Portrait:
     """Once its time is up, further starts get a short run and an undetermined fate."""
     sweep = Sweep(model, parameters)
-    settler = Settler(sweep, sweep.values, threshold)
+    classifier = AttractorClassifier(sweep, sweep.values, threshold)
     states = np.array([start_vector(model, start) for start in starts]).reshape(-1, len(model.states))
     deadline = time.thread_time() + _SECONDS
     trajectories: list[Trajectory] = []
@@ -45,6 +45,8 @@ def portrait(
             )
             for start in starts[pair]
         ]
-        fates += [Fate(Outcome("undetermined"))] * len(states[pair]) if late else settler.fates(states[pair])
-    equilibria = describe_roots(model, sweep.code, sweep.values, settler.roots, settler.count)
+        fates += (
+            [Fate(Outcome("undetermined"))] * len(states[pair]) if late else classifier.classify(states[pair])
+        )
+    equilibria = describe_roots(model, sweep.code, sweep.values, classifier.roots, classifier.count)
     return Portrait(equilibria, tuple(trajectories), tuple(fates))

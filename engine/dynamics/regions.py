@@ -7,8 +7,8 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.budget import Budget
 from engine.dynamics.attractors.census import MOST_CODES, record_attractors, stable_equilibria
+from engine.dynamics.attractors.classifier import AttractorClassifier, name_outcome
 from engine.dynamics.attractors.refinement import UNKNOWN, refine
-from engine.dynamics.fates import Settler, name_outcome
 from engine.dynamics.results import DEFAULT_THRESHOLD, Outcome, Regime, RegionMap
 from engine.dynamics.sweep import Sweep, grid_values
 from engine.model.evaluation import stock_capacity
@@ -28,11 +28,18 @@ def _regime(model: Model, codes: Ints) -> Regime:
     )
 
 
-def _survey(sweep: Sweep, values: Floats, threshold: float) -> Regime:
-    settler = Settler(sweep, values, threshold)
-    verdicts, codes = settler.probe(), np.empty(MOST_CODES, dtype=np.int64)
+def _regime_of(sweep: Sweep, values: Floats, threshold: float) -> Regime:
+    classifier = AttractorClassifier(sweep, values, threshold)
+    ends, codes = classifier.probe(), np.empty(MOST_CODES, dtype=np.int64)
     record_attractors(
-        sweep.system, values, settler.roots, settler.count, verdicts, settler.stock, settler.floor, codes
+        sweep.system,
+        values,
+        classifier.roots,
+        classifier.count,
+        ends,
+        classifier.stock,
+        classifier.floor,
+        codes,
     )
     regime = _regime(sweep.model, codes)
     return regime if regime.outcomes else _UNDETERMINED
@@ -43,7 +50,7 @@ def regime_at(
 ) -> Regime:
     """Every stable equilibrium, and every other attractor that a spread of starts reaches."""
     sweep = Sweep(model, parameters)
-    return _survey(sweep, sweep.values, threshold)
+    return _regime_of(sweep, sweep.values, threshold)
 
 
 def parameter_grid(sweep: Sweep, grid: int) -> tuple[Floats, Floats, Floats]:
@@ -115,7 +122,7 @@ def region_map(
         found: list[Regime | None] = [None] * len(wanted)
 
         def work(part: slice) -> None:
-            found[part] = [_survey(sweep, values, threshold) for values in wanted[part]]
+            found[part] = [_regime_of(sweep, values, threshold) for values in wanted[part]]
 
         in_chunks(work, len(wanted), 8, budget)
         return np.array([numbers.setdefault(regime, len(numbers)) if regime else UNKNOWN for regime in found])

@@ -9,8 +9,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
+from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.equilibria import plain_states, root_spectrum
-from engine.dynamics.fates import Settler
 from engine.dynamics.results import DEFAULT_THRESHOLD, Equilibrium, Fate, Outcome
 from engine.dynamics.roots.search import is_feasible
 from engine.dynamics.sweep import Sweep
@@ -92,7 +92,9 @@ class _Way:
         return values
 
     def fate(self, position: float, start: Floats) -> Fate:
-        return Settler(self.sweep, self.values(position), self.threshold).fates(start[None], False)[0]
+        return AttractorClassifier(self.sweep, self.values(position), self.threshold).classify(
+            start[None], False
+        )[0]
 
     def margin(self, position: float, cause: Cause, fate: Fate) -> Margin:
         value, now = self.axis.value(position), self.axis.low
@@ -241,7 +243,7 @@ def safety_margins(
     `nearest` asks for the nearest margin alone, which is much quicker.
     """
     budget, sweep, state = budget or Budget(), Sweep(model, parameters), start_vector(model, start)
-    now = Settler(sweep, sweep.values, threshold).fates(state[None], False)[0]
+    now = AttractorClassifier(sweep, sweep.values, threshold).classify(state[None], False)[0]
     used = set().union(*(depends_on(model, each.equation) for each in model.states)) - {*skip}
     names = [name for name in model.parameter_names if name in used and now.outcome.kind != "undetermined"]
     found: list[Margin] = []

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
-from engine.dynamics.fates import Settler
+from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.results import DEFAULT_THRESHOLD, Fate
 from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import simulate
@@ -78,8 +78,8 @@ def resilience(
 ) -> Resilience:
     """Recovery is timed from `loss`, or from half the largest loss if the fishery cannot stand that."""
     budget, sweep, roles = budget or Budget(), Sweep(model, parameters), roles_of(model)
-    settler = Settler(sweep, sweep.values, threshold)
-    now = settler.fates(start_vector(model, start)[None])[0]
+    classifier = AttractorClassifier(sweep, sweep.values, threshold)
+    now = classifier.classify(start_vector(model, start)[None])[0]
     creep, settled = (
         creep_margin(model, parameters, start, now, threshold, budget),
         _settled_states(model, now),
@@ -90,10 +90,10 @@ def resilience(
 
     # A competitor that is shut out is never quite gone, and a loss of stock may let it back in.
     shut_out = np.isin(model.state_names, [roles.competitor]) & (settled == 0)
-    settled = settled + shut_out * threshold * settler.roots.scale
+    settled = settled + shut_out * threshold * classifier.roots.scale
 
     def failure(share: float) -> Fate | None:
-        for fate in settler.fates(settled * (1 - share * struck), False):
+        for fate in classifier.classify(settled * (1 - share * struck), False):
             if fate.equilibrium != now.equilibrium or broad_outcome(fate) != broad_outcome(now):
                 return fate
         return None

@@ -19,7 +19,7 @@ from engine.continuation.follower import Follower, crossing, passes_through
 from engine.continuation.locating import Lost
 from engine.continuation.results import Ending
 from engine.dynamics.attractors import limit_sets
-from engine.dynamics.fates import Settler
+from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.integrate.coordinates import flow_coordinates
 from engine.dynamics.periodic.orbit import Shooting
 from engine.dynamics.sweep import Sweep
@@ -94,14 +94,14 @@ def follow_family(start: CyclePoint, budget: Budget, locate: bool = True, most_p
     return family
 
 
-def simulated_cycles(settler: Settler) -> Iterator[tuple[Floats, float, int]]:
+def simulated_cycles(classifier: AttractorClassifier) -> Iterator[tuple[Floats, float, int]]:
     """A point, the period and the absent states of each cycle that a spread of starts reaches.
 
     In the plane, running time backward reaches the unstable cycles too.
     """
-    rows = [settler.probe()]
-    if len(settler.sweep.model.states) == 2 and not settler.sweep.system.discrete:
-        rows.append(settler.backward().probe())
+    rows = [classifier.probe()]
+    if len(classifier.sweep.model.states) == 2 and not classifier.sweep.system.discrete:
+        rows.append(classifier.backward().probe())
     found = np.concatenate(rows)
     found = found[found[:, limit_sets.KIND] == limit_sets.CYCLE]
     for row in found[np.unique(found[:, limit_sets.POINT :], axis=0, return_index=True)[1]]:
@@ -141,7 +141,9 @@ class FamilySearch:
         if self.budget.spent:
             self._missed = True
             return
-        for point, period, absent in simulated_cycles(Settler(self.sweep, self.sweep.at([position]))):
+        for point, period, absent in simulated_cycles(
+            AttractorClassifier(self.sweep, self.sweep.at([position]))
+        ):
             shooting = Shooting(self.sweep, self.sweep.values, absent)
             guess = shooting.from_point(point, period, np.array([position]))
             start = guess and CycleProblem(shooting).start(*guess, np.eye(len(guess[1]))[-1])

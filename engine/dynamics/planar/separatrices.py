@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.budget import Budget
+from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.attractors.limit_sets import KIND
 from engine.dynamics.equilibria import describe_roots
-from engine.dynamics.fates import Settler
 from engine.dynamics.integrate.coordinates import flow_coordinates, own_units
 from engine.dynamics.integrate.stepper import (
     EXTINCT,
@@ -45,13 +45,13 @@ def _run(system: System, parameters: Floats, start: Floats, rows: Floats) -> int
     return count
 
 
-def saddle_separatrices(settler: Settler, box: tuple[Axis, Axis]) -> tuple[Curve, ...]:
+def saddle_separatrices(classifier: AttractorClassifier, box: tuple[Axis, Axis]) -> tuple[Curve, ...]:
     """The stable manifold of each saddle, found by running time backward, unless it lies along an axis."""
-    sweep, values = settler.sweep, settler.values
-    backward, scale = sweep.code.reversed_system, settler.roots.scale
+    sweep, values = classifier.sweep, classifier.values
+    backward, scale = sweep.code.reversed_system, classifier.roots.scale
     lows, highs = np.array([[axis.low, axis.high] for axis in box]).T
     curves = []
-    for saddle in describe_roots(sweep.model, sweep.code, values, settler.roots, settler.count):
+    for saddle in describe_roots(sweep.model, sweep.code, values, classifier.roots, classifier.count):
         if saddle.kind != "saddle" or not saddle.feasible:
             continue
         state = np.array(saddle.state)
@@ -74,7 +74,7 @@ def saddle_separatrices(settler: Settler, box: tuple[Axis, Axis]) -> tuple[Curve
 
 
 def collapse_threshold(
-    settler: Settler, collapsing: Bools, x_values: Floats, y_values: Floats, budget: Budget
+    classifier: AttractorClassifier, collapsing: Bools, x_values: Floats, y_values: Floats, budget: Budget
 ) -> tuple[Curve, ...]:
     """The edge of the starts that collapse, with each crossing of the grid sharpened by bisection."""
     line = zero_lines(np.where(collapsing, 1.0, -1.0))
@@ -86,10 +86,10 @@ def collapse_threshold(
     first_collapses = collapsing[ends[0][:, 1], ends[0][:, 0]]
     for _ in range(round(math.log2(_SHARPNESS / len(x_values))) if len(first) < 1500 else 0):
         middle = (first + second) / 2
-        verdicts = settler.settle_many(middle, budget)
-        if np.isnan(verdicts[:, KIND]).any():
+        rows = classifier.find_limit_sets_in_parallel(middle, budget)
+        if np.isnan(rows[:, KIND]).any():
             break
-        collapses = [settler.outcome(row).kind == "collapse" for row in verdicts]
+        collapses = [classifier.outcome(row).kind == "collapse" for row in rows]
         same = (np.array(collapses) == first_collapses)[:, None]
         first, second = np.where(same, middle, first), np.where(same, second, middle)
     line[drawn] = (first + second) / 2
