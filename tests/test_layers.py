@@ -11,9 +11,9 @@ from packaging.utils import canonicalize_name
 
 from tests.support.programs import ROOT
 
-WEB = ("app", "dash", "dash_mantine_components", "flask", "plotly", "werkzeug")
+WEB = ("dash", "flask", "plotly", "werkzeug")
 FORBIDDEN = {
-    "engine": (*WEB, "tests"),
+    "engine": (*WEB, "app", "tests"),
     "engine/model": (
         "engine.catalog",
         "engine.dynamics",
@@ -28,6 +28,7 @@ FORBIDDEN = {
     "app": ("numba", "llvmlite", "scipy", "sympy", "tests"),
     "app/figures": ("app.tabs", "app.server", "app.serving"),
     "app/components": ("app.tabs", "app.server"),
+    "app/wording": (*WEB, "app.components", "app.figures", "app.page", "app.shell", "app.tabs"),
 }
 NOWHERE = ("pickle", "shelve", "marshal", "xpplab", "sympy.sympify", "sympy.parse_expr", "sympy.parsing")
 

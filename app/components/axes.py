@@ -8,9 +8,9 @@ from dash import html
 from app.components.controls import button, choice, number_field, toggle
 from app.components.layout import fold, note, toolbar
 from app.components.widgets import Node
-from app.figures.names import Names
 from app.language import _
 from app.scenario import Scenario
+from app.wording.names import Names
 from engine.model import Axis
 from engine.model.inputs import default_axis
 from engine.model.latex import symbol_text

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from dash import html
 
-from app.components.glossary import explanation
 from app.components.widgets import Node, widget
+from app.wording.glossary import explanation
 
 
 def plot(

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from app.components.glossary import explanation
 from app.components.widgets import Node, widget
 from app.figures.arrays import unpacked
 from app.figures.style import Figure, unescaped
 from app.language import _, exact, number
 from app.language.numbers import separators
+from app.wording.glossary import explanation
 from engine.arrays import Floats
 
 _PREVIEW_ROWS = 60

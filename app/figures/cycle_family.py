@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from app.figures.arrays import packed
-from app.figures.diagram import Findings, branch_name, stretches
+from app.figures.diagram import Findings, stretches
 from app.figures.frames import frame, framed_axis, scene
-from app.figures.names import Names
-from app.figures.orbits import Space, cycle_name, cycle_trace, listed_once
+from app.figures.orbits import Space, cycle_trace, listed_once
 from app.figures.style import Figure, Style, Trace
+from app.wording.dynamics import branch_name, cycle_name
+from app.wording.names import Names
 from engine.continuation.results import CycleBranch
 from engine.dynamics.results import Cycle
 from engine.model import Axis

@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 
 from app.figures.arrays import packed
-from app.figures.bifurcations import LOOKS, bifurcation_name
+from app.figures.bifurcations import LOOKS
 from app.figures.cells import position
 from app.figures.diagram_labels import branch_labels, point_labels
 from app.figures.frames import frame, framed_axis, within
-from app.figures.names import Names, titled
-from app.figures.orbits import cycle_name, listed_once
+from app.figures.orbits import listed_once
 from app.figures.style import BEACON, Figure, Style, Trace, escaped, translucent
 from app.language import _, number
+from app.wording.bifurcations import bifurcation_name
+from app.wording.dynamics import branch_name, cycle_name
+from app.wording.names import Names, titled
+from app.wording.outcomes import period_name
 from engine.arrays import Floats
 from engine.continuation.results import Bifurcation, Branch, CycleBranch, CycleDiagram, Diagram
 from engine.dynamics.results import OrbitDiagram
@@ -52,14 +55,6 @@ def stretches(*flags: Sequence[Any]) -> Iterator[tuple[slice, tuple[Any, ...]]]:
         end = start + len(list(run))
         yield slice(start, end + 1), key
         start = end
-
-
-def branch_name(branch: Branch, stable: bool, feasible: bool) -> str:
-    if not feasible:
-        return _("Infeasible equilibrium")
-    if not branch.has_jacobian:
-        return _("Undecided equilibrium")
-    return _("Stable equilibrium") if stable else _("Unstable equilibrium")
 
 
 def diagram_figure(
@@ -252,13 +247,3 @@ def _lower_panel(found: Findings, names: Names, style: Style) -> tuple[list[Trac
     known = np.concatenate(periods)
     span = frame("", [0.99 * known, 1.01 * known], log=known.max() > 30 * known.min())
     return traces, framed_axis(style, titled(_("Period"), names.time_unit), span, nticks=4)
-
-
-def period_name(period: int) -> str:
-    special = {
-        -2: _("Dies out"),
-        -1: _("Growth without bound"),
-        0: _("No period found"),
-        1: _("Steady state"),
-    }
-    return special.get(period) or _("Period {period}", period=period)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from app.figures.bifurcations import short_name
 from app.figures.cells import position
 from app.figures.frames import within
-from app.figures.names import Names
 from app.figures.style import Style, escaped, translucent
+from app.wording.bifurcations import short_name
+from app.wording.names import Names
 from engine.continuation.results import Bifurcation, Diagram
 from engine.model import Axis
 

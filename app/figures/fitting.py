@@ -6,9 +6,9 @@ import numpy as np
 
 from app.figures.arrays import packed
 from app.figures.kobe import kobe_figure
-from app.figures.names import titled
 from app.figures.style import Figure, Style, Trace, escaped, translucent
 from app.language import _
+from app.wording.names import titled
 from engine.arrays import Floats
 from engine.fishery.fitting import Fit, Series, kobe_ratios
 

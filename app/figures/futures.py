@@ -8,7 +8,8 @@ import numpy as np
 
 from app.figures.arrays import packed
 from app.figures.style import Figure, Style, Trace, escaped, translucent
-from app.language import N_, _, percent
+from app.language import _, percent
+from app.wording.levers import effect_name
 from engine.arrays import Floats
 from engine.fishery.projection import Spell
 
@@ -16,10 +17,10 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", 
 _HUES = ("blue", "orange", "green", "purple", "amber", "sky", "indigo")
 _HOVER = "%{x:.3~g}: %{y:.4~g}<extra>%{fullData.name}</extra>"
 _EFFECTS = {
-    "binds": ("blue", "", N_("In effect")),
-    "slowed": ("indigo", "/", N_("Held to its largest yearly change")),
-    "short": ("orange", "x", N_("Cannot be caught")),
-    "idle": ("grey", "", N_("Not reached")),
+    "binds": ("blue", ""),
+    "slowed": ("indigo", "/"),
+    "short": ("orange", "x"),
+    "idle": ("grey", ""),
 }
 
 
@@ -120,20 +121,16 @@ def probability_figure(
     )
 
 
-def effect_name(effect: str) -> str:
-    return _(_EFFECTS[effect][2])
-
-
 def spells_figure(spells: Sequence[Spell], labels: Mapping[str, str], years: int, style: Style) -> Figure:
     """One row for each lever in `labels`."""
     traces = []
-    for effect, (hue, pattern, name) in _EFFECTS.items():
+    for effect, (hue, pattern) in _EFFECTS.items():
         own = [spell for spell in spells if spell.effect == effect]
         colour = translucent(style.colour(hue), 0.3 if effect == "idle" else 0.9)
         bars = {
             "type": "bar",
             "orientation": "h",
-            "name": _(name),
+            "name": effect_name(effect),
             "y": [escaped(labels[spell.lever]) for spell in own],
             "base": [spell.first for spell in own],
             "x": [spell.end - spell.first for spell in own],

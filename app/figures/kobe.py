@@ -6,23 +6,18 @@ import numpy as np
 
 from app.figures.arrays import packed
 from app.figures.style import Figure, Style, Trace, escaped, translucent
-from app.language import N_, _
+from app.language import _
+from app.wording.management import QUADRANTS
 from engine.arrays import Floats
 
 _FAR = 1e6
 _HIGHEST_SHOWN = 20.0
-# By whether the stock is at least Bmsy, and whether the fishing rate is above Fmsy.
-_QUADRANTS = {
-    (True, False): ("#2e9e5b", N_("Healthy")),
-    (True, True): ("#f08c1e", N_("Overfishing")),
-    (False, True): ("#d6332a", N_("Overfished and overfishing")),
-    (False, False): ("#ecd21c", N_("Overfished")),
+_COLOURS = {
+    (True, False): "#2e9e5b",
+    (True, True): "#f08c1e",
+    (False, True): "#d6332a",
+    (False, False): "#ecd21c",
 }
-
-
-def quadrant_name(stock: float, fishing: float) -> str:
-    """For B/Bmsy and F/Fmsy. MSY itself is healthy, whichever way it is rounded."""
-    return _(_QUADRANTS[bool(stock >= 0.9995), bool(fishing > 1.0005)][1])
 
 
 def kobe_figure(
@@ -33,9 +28,9 @@ def kobe_figure(
     right = max(2.0, 1.1 * float(stock[known].max(initial=0)))
     top = float(np.clip(1.18 * fishing[known].max(initial=0), 2.0, _HIGHEST_SHOWN))
     shapes, labels = [], []
-    for (large, hard), (colour, name) in _QUADRANTS.items():
+    for (large, hard), name in QUADRANTS.items():
         corners = {"x0": 1, "x1": _FAR if large else -_FAR, "y0": 1, "y1": _FAR if hard else -_FAR}
-        fill = translucent(colour, 0.3)
+        fill = translucent(_COLOURS[large, hard], 0.3)
         shapes.append({"type": "rect", "layer": "below", "fillcolor": fill, "line": {"width": 0}} | corners)
         place = {"xref": "paper", "yref": "paper", "x": int(large), "y": int(hard)}
         anchors = {"xanchor": "right" if large else "left", "yanchor": "top" if hard else "bottom"}

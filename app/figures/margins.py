@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from app.figures.names import Names
 from app.figures.style import Figure, Style, escaped, translucent
 from app.language import _
 from app.wording.margins import change_text, destination, severity
+from app.wording.names import Names
 from engine.fishery.margins import Margin, Margins
 
 _WIDEST = 300.0  # per cent; longer bars are cut here

@@ -8,9 +8,9 @@ import numpy as np
 
 from app.figures.arrays import packed
 from app.figures.frames import within
-from app.figures.names import Names
 from app.figures.style import Style, Trace, escaped
-from app.language import _
+from app.wording.dynamics import cycle_name, equilibrium_name, start_name
+from app.wording.names import Names
 from engine.arrays import Bools, Floats
 from engine.dynamics.results import Cycle, Equilibrium, Trajectory
 from engine.model import Axis
@@ -76,10 +76,6 @@ class Space:
         return {"symbol": shape, "size": self.style.size(0.55 * size), "color": colour}
 
 
-def start_name(index: int) -> str:
-    return _("Start {number}", number=index + 1)
-
-
 def trajectory_traces(space: Space, runs: Sequence[Trajectory], *, paths: bool = True) -> list[Trace]:
     traces = []
     for index, run in enumerate(runs):
@@ -94,15 +90,6 @@ def trajectory_traces(space: Space, runs: Sequence[Trajectory], *, paths: bool =
         marker = space.marker(colour, size=9, symbol="diamond")
         traces.append(space.trace(run.states[:1], 0.0, mode="markers", marker=marker, **group))
     return traces
-
-
-def equilibrium_name(point: Equilibrium) -> str:
-    words = {
-        True: _("Stable equilibrium"),
-        False: _("Unstable equilibrium"),
-        None: _("Undecided equilibrium"),
-    }
-    return words[point.stable] if point.feasible else _("Infeasible equilibrium")
 
 
 def equilibrium_traces(space: Space, equilibria: Sequence[Equilibrium]) -> list[Trace]:
@@ -125,10 +112,6 @@ def equilibrium_traces(space: Space, equilibria: Sequence[Equilibrium]) -> list[
         )
         for (name, stable, feasible), points in groups.items()
     ]
-
-
-def cycle_name(stable: bool | None) -> str:
-    return {True: _("Stable cycle"), False: _("Unstable cycle"), None: _("Undecided cycle")}[stable]
 
 
 def cycle_trace(space: Space, cycle: Cycle, other: float | None = None, **more: Any) -> Trace:

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.figures.arrays import packed
-from app.figures.bifurcations import LOOKS, bifurcation_name, short_name
+from app.figures.bifurcations import LOOKS
 from app.figures.cells import cell_marks, cell_traces, numbered
-from app.figures.diagram import period_name
 from app.figures.frames import framed_axis
-from app.figures.names import Names
 from app.figures.orbits import listed_once
-from app.figures.regimes import best_first, certain_only, regime_fills, regime_name
+from app.figures.regimes import best_first, certain_only, regime_fills
 from app.figures.style import BEACON, Figure, Style, Trace, wrapped
 from app.language import _
+from app.wording.bifurcations import bifurcation_name, short_name
+from app.wording.names import Names
+from app.wording.outcomes import period_name, regime_name
 from engine.arrays import Ints
 from engine.continuation.results import CurveMap
 from engine.dynamics.results import PeriodMap, RegionMap
@@ -38,10 +39,6 @@ _PERIOD_FILLS = {
     _CHAOS: "#8a7fd0",
     _UNREPEATING: "#c4cbd2",
 }
-
-
-def region_labels(regions: RegionMap, names: Names) -> list[str]:
-    return [regime_name(regime.outcomes, names) for regime in regions.regimes]
 
 
 def region_figure(

@@ -6,11 +6,12 @@ import numpy as np
 
 from app.figures.arrays import packed
 from app.figures.frames import frame, framed_axis, within
-from app.figures.names import Names
-from app.figures.orbits import equilibrium_name, listed_once, start_name
+from app.figures.orbits import listed_once
 from app.figures.portrait import Contents
 from app.figures.style import Figure, Style, Trace
 from app.language import _
+from app.wording.dynamics import equilibrium_name, start_name
+from app.wording.names import Names
 from engine.arrays import Floats
 from engine.model import Axis
 

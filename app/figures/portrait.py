@@ -9,14 +9,13 @@ import numpy as np
 from app.figures.arrays import packed
 from app.figures.cells import cell_marks, cell_traces, numbered
 from app.figures.frames import framed_axis, scene
-from app.figures.names import Names
 from app.figures.orbits import Space, cycle_trace, equilibrium_traces, listed_once, trajectory_traces
-from app.figures.regimes import best_first, outcome_name, regime_fills
+from app.figures.regimes import best_first, regime_fills
 from app.figures.style import Figure, Trace, escaped, translucent, wrapped
-from app.language import _, listing
+from app.language import _
+from app.wording.outcomes import attractor_names
 from engine.arrays import Floats
 from engine.dynamics.results import (
-    Attractor,
     BasinMap,
     Curve,
     Cycle,
@@ -112,20 +111,6 @@ def basin_figure(space: Space, contents: Contents, basins: BasinMap, backdrop: B
         traces += trajectory_traces(space, contents.runs, paths=False)
     marks = cell_marks(*grid, [str(k + 1) for k in range(len(labels))], space.axes, style)
     return _flat_figure(space, traces, 0.015, annotations=marks)
-
-
-def attractor_names(attractors: Sequence[Attractor], names: Names) -> list[str]:
-    """Those that share an outcome are told apart by their period or their place."""
-    plain = [outcome_name(attractor.outcome, names) for attractor in attractors]
-    result = []
-    for name, attractor in zip(plain, attractors, strict=True):
-        if plain.count(name) > 1 and attractor.period:
-            name = _("{outcome}, every {period}", outcome=name, period=names.duration(attractor.period))
-        elif plain.count(name) > 1 and attractor.state:
-            sizes = map(names.quantity, names.model.state_names, attractor.state)
-            name = f"{name}: {listing(sizes)}"
-        result.append(name)
-    return result
 
 
 def _curve(space: Space, curve: Curve) -> Trace:

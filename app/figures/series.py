@@ -8,9 +8,9 @@ import numpy as np
 
 from app.figures.arrays import packed
 from app.figures.frames import frame, framed_axis
-from app.figures.orbits import start_name
 from app.figures.style import Figure, Style, escaped
 from app.language import _
+from app.wording.dynamics import start_name
 from engine.arrays import Floats
 
 _ROW_HEIGHT = 78

@@ -6,9 +6,9 @@ import numpy as np
 
 from app.figures.arrays import packed
 from app.figures.frames import framed_axis
-from app.figures.orbits import equilibrium_name
 from app.figures.style import Figure, Style, Trace, escaped, translucent
 from app.language import _
+from app.wording.dynamics import equilibrium_name
 from engine.dynamics.results import Equilibrium
 from engine.model import Axis
 

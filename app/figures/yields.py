@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from app.figures.arrays import packed
-from app.figures.names import Names, titled
 from app.figures.style import Figure, Style, Trace, escaped, translucent
 from app.language import _, model_text, number
+from app.wording.names import Names, titled
 from engine.arrays import Floats
 from engine.fishery.reference import ReferencePoint, References
 from engine.fishery.roles import roles_of

@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
-from app.language import N_, _, error_text
+from app.language import _, error_text
 from app.serving import client_address, crowding, runtime
+from app.wording.jobs import failure_text
 from engine.runtime import JobStatus
 
 Result = TypeVar("Result")
@@ -15,13 +16,6 @@ _POLL_MS = 250
 _BUSY_POLL_MS = 1500
 _PAUSE_MS = 400  # how long the controls must rest before optional work starts
 _WAIT_SECONDS = 0.15
-
-_FAILURES = {
-    "time-limit": N_("The calculation took too long and was stopped."),
-    "memory-limit": N_("The calculation needed too much memory and was stopped."),
-    "crashed": N_("The calculation was interrupted."),
-    "no-worker": N_("No worker is free to run the calculation."),
-}
 
 
 class Jobs:
@@ -154,8 +148,7 @@ def _report(status: JobStatus[Any], label: str) -> dict[str, Any] | None:
         case "failed" if status.error:
             return {"state": "refused", "text": error_text(status.error)}
         case "failed":
-            text = _(_FAILURES.get(status.reason or "", N_("The calculation failed.")))
-            return {"state": "failed", "text": text}
+            return {"state": "failed", "text": failure_text(status.reason)}
     if getattr(status.result, "partial", False):
         return {"state": "partial", "text": _("{task}: unfinished, so the result is partial.", task=label)}
     return None

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 from app.components.tables import Table, figure_table
 from app.components.widgets import Node
-from app.figures.names import Names
 from app.figures.style import Figure, Style
 from app.language import _, error_text
 from app.page.display import Display
@@ -15,6 +14,7 @@ from app.page.jobs import Jobs
 from app.page.recent import recent_portrait
 from app.scenario import Scenario
 from app.serving import runtime
+from app.wording.names import Names
 from engine.dynamics.results import Portrait
 from engine.errors import InputError
 from engine.model import Model

@@ -6,16 +6,16 @@ from typing import Any
 from dash import html
 
 from app.components.controls import button, choice, number_field
-from app.components.glossary import explanation
 from app.components.layout import fold, group, hint
 from app.components.widgets import Node
-from app.figures.orbits import start_name
 from app.language import _, model_text
 from app.page import Panel, View
 from app.page.panel import model_key
 from app.scenario import Scenario, edited, from_model_text, from_preset
 from app.scenario.reading import expect
 from app.scenario.schema import MOST_STARTS
+from app.wording.dynamics import start_name
+from app.wording.glossary import explanation
 from engine.catalog import FISHERIES, NORMAL_FORMS, built_in
 from engine.errors import InputError
 from engine.model import Axis

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dash import html
 
 from app.components.layout import note
-from app.components.verdict import verdict
 from app.components.widgets import Node, widget
 from app.page import Panel, View
 from app.serving import runtime
 from app.tabs.manage.safety import left_out_sentence, margin_sentence, policy_sentence
+from app.wording.verdict import verdict
 from engine.dynamics.regions import regime_at
 
 # Each may add a sentence: the nearest safety margin, say.

@@ -9,23 +9,18 @@ from dash import html
 from app.components.axes import axis_bar, axis_choice, axis_range, held_fixed, out_of_range
 from app.components.clicks import clicked, snapped, zoomed
 from app.components.controls import button, choice, toggle
-from app.components.glossary import explanation
 from app.components.layout import card, group, hint, note
 from app.components.plot import plot
 from app.components.tables import button_cell, cell, data_table, grid_table
 from app.components.widgets import Node
-from app.figures.bifurcations import bifurcation_name
-from app.figures.parameter_map import (
-    current_point,
-    period_classes,
-    period_figure,
-    region_figure,
-    region_labels,
-)
+from app.figures.parameter_map import current_point, period_classes, period_figure, region_figure
 from app.language import N_, _, number
 from app.page import Tab, View
 from app.page.panel import model_key
 from app.scenario import Scenario, edited
+from app.wording.bifurcations import bifurcation_name, curve_meaning, curves_warning
+from app.wording.glossary import explanation
+from app.wording.outcomes import region_labels
 from engine.continuation.curves import curve_map
 from engine.continuation.results import CurveMap
 from engine.dynamics.orbits import period_map
@@ -144,10 +139,7 @@ def _points(view: View, found: CurveMap) -> Node:
         bifurcation_name(c, discrete=discrete): c for c in found.curves if c.changes_stability or hidden
     }
     for name, curve in curves.items():
-        keys = [curve.kind, *({curve.criticality} & {"subcritical", "supercritical"})]
-        rows.append(
-            [_("Curve: {kind}", kind=name), " ".join(explanation(str(key)) for key in keys), None, None, None]
-        )
+        rows.append([_("Curve: {kind}", kind=name), curve_meaning(curve), None, None, None])
     for point in found.bifurcations:
         if point.feasible:
             edits = {view.scenario.path_of(name): point.parameters[name] for name in axes}
@@ -158,12 +150,10 @@ def _points(view: View, found: CurveMap) -> Node:
         return hint(_("No curve of tipping points was found in this range."))
     headings = [_("Kind"), _("What happens"), *map(view.names.title, axes), _("Set")]
     width = len(headings) if len(rows) > len(curves) else 2
-    short = any(
-        ending in ("budget", "stalled") for c in found.curves if c.changes_stability for ending in c.endings
-    )
+    warning = curves_warning(found.curves)
     return [
         data_table(_("Curves and special points"), headings[:width], [row[:width] for row in rows]),
-        note(_("A curve could not be followed to its end."), "warning") if short else None,
+        note(warning, "warning") if warning else None,
     ]
 
 

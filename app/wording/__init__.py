@@ -1,1 +1,1 @@
-"""Reason codes from the engine, put into words."""
+"""The engine's results and reason codes as plain text, for the page, a report or a command."""

@@ -1,9 +1,25 @@
 """A fit's verdict, and the choices made in reading its data, in a manager's words."""
 
-from app.language import N_, _, number, percent
-from engine.fishery.fitting import Concern, Fit, kobe_ratios
+from collections.abc import Callable
+
+from app.language import N_, _, listing, number, percent
+from app.wording.names import Names
+from engine.fishery.fitting import Concern, Fit, Interval, kobe_ratios
 from engine.fishery.fitting.verdict import SIGNIFICANCE
+from engine.model import Model
 from engine.tables import Note
+
+# By whether the fit came with warnings. Each is translated as a whole where it is shown.
+FITTED_DESCRIPTIONS = {
+    False: N_(
+        "Fitted in yearly steps and run here in continuous time, which can move MSY by a few percent. "
+        "Price, cost and the fleet's behaviour are assumed."
+    ),
+    True: N_(
+        "The fit came with warnings, so use it with care. It is yearly and is run here in continuous time. "
+        "Price, cost and the fleet's behaviour are assumed."
+    ),
+}
 
 
 def roughly(value: float) -> str:
@@ -182,3 +198,31 @@ def note_text(note: Note) -> str:
         case "index-from-effort":
             return _("The index is the catch divided by {column}.", **v)
     raise ValueError(f"No wording for {note.code}")
+
+
+def range_text(interval: Interval, write: Callable[[float], str]) -> str:
+    low, high = interval.low, interval.high
+    if low is not None and high is not None:
+        return _("{low} to {high}", low=write(low), high=write(high))
+    if high is not None:
+        return _("up to {high}", high=write(high))
+    return _("no limit") if low is None else _("{low} or more", low=write(low))
+
+
+def earnings_text(year: int, revenue: float, cost: float, currency: str) -> str:
+    earned, spent = (f"{roughly(amount)} {currency}".strip() for amount in (revenue, cost))
+    return _(
+        "With these values, in {year} the fleet earned {revenue} and spent {cost}.",
+        year=str(year),
+        revenue=earned,
+        cost=spent,
+    )
+
+
+def origins_text(model: Model) -> str:
+    """Of a model that has taken a fit."""
+    fitted, assumed = (
+        listing(Names(model).phrase(each.name) for each in model.parameters if each.origin == origin)
+        for origin in ("fitted", "assumed")
+    )
+    return _("Fitted: today's stock, {fitted}. Still assumed: {assumed}.", fitted=fitted, assumed=assumed)

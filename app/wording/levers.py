@@ -90,6 +90,12 @@ _LEFT_OUT = {
     "seasons": N_("seasonal price and cost"),
     "loss": N_("the sudden loss of stock"),
 }
+_EFFECT_NAMES = {
+    "binds": N_("In effect"),
+    "slowed": N_("Held to its largest yearly change"),
+    "short": N_("Cannot be caught"),
+    "idle": N_("Not reached"),
+}
 
 
 def lever_list(kinds: list[str]) -> str:
@@ -116,3 +122,7 @@ def policy_note(policy: Policy, left_out: tuple[LeftOut, ...]) -> str:
         things = listing(_(_LEFT_OUT[code]) for code in left_out)
         sentences.append(_("Left out here, and shown only in Manage: {things}.", things=things))
     return " ".join(sentences)
+
+
+def effect_name(effect: str) -> str:
+    return _(_EFFECT_NAMES[effect])

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.figures.names import Names
 from app.language import N_, _, listing, model_text, number, percent
 from app.wording.levers import LEVERS, SETTINGS, lever_list
+from app.wording.names import Names
 from engine.fishery.outlook import Risk
 from engine.fishery.policy import LEVER_OF, PRESSURES, SWITCHES, Policy
 from engine.fishery.projection import Projection
@@ -34,6 +34,13 @@ _ABSENCES = {
     "no-peak": N_("No {points}: the yield has no highest point."),
     "no-balance": N_("No {points}: fishing pays at every stock that can be held, so entry never stops."),
     "mining": N_("No {points}: at this discount rate it pays to run the stock down."),
+}
+# By whether the stock is at least Bmsy, and whether the fishing rate is above Fmsy.
+QUADRANTS = {
+    (True, False): N_("Healthy"),
+    (True, True): N_("Overfishing"),
+    (False, True): N_("Overfished and overfishing"),
+    (False, False): N_("Overfished"),
 }
 
 
@@ -275,3 +282,15 @@ def failure_text(name: str, risk: Risk | None) -> str | None:
             count=risk.failed + risk.replicates,
         )
     return None
+
+
+def point_labels(references: References) -> dict[str, str]:
+    labels = {key: _(label) for key, (label, _help) in POINTS.items()}
+    return labels | {
+        "optimal": _("Optimal at {rate}", rate=percent(references.discount, 3)).replace(" ", "\u00a0")
+    }
+
+
+def quadrant_name(stock: float, fishing: float) -> str:
+    """For B/Bmsy and F/Fmsy. MSY itself is healthy, whichever way it is rounded."""
+    return _(QUADRANTS[bool(stock >= 0.9995), bool(fishing > 1.0005)])

@@ -2,9 +2,9 @@
 
 import math
 
-from app.figures.names import Names
-from app.figures.regimes import outcome_name
 from app.language import _, listing, number, percent
+from app.wording.names import Names
+from app.wording.outcomes import outcome_name
 from engine.dynamics.results import Fate
 from engine.fishery.margins import REACH, Margin, Margins, years_of_creep
 from engine.fishery.resilience import RECOVERED, Resilience

@@ -8,14 +8,14 @@ from dash import html
 from app.components.controls import button, choice, number_field
 from app.components.layout import card, hint, note, toolbar
 from app.components.widgets import Node, widget
-from app.figures.names import Names
-from app.language import N_, _, listing, model_text
+from app.language import _, model_text
 from app.page import View
 from app.page.panel import Action
 from app.scenario import Scenario, edited, from_model_text
 from app.scenario.reading import expect, expect_number
 from app.tabs.data.sources import is_example
-from app.wording.fitting import roughly
+from app.wording.fitting import FITTED_DESCRIPTIONS, earnings_text, origins_text
+from app.wording.names import Names
 from engine.catalog import FISHERIES, built_in
 from engine.errors import InputError
 from engine.fishery.fitting.transfer import FittedStock, growth_parameter, transfer
@@ -25,17 +25,6 @@ from engine.tables.cells import is_ambiguous
 from engine.tables.headings import tonnes_in
 
 _USUAL_MODEL = "gordon-schaefer"
-# By whether the fit came with warnings. Each is translated as a whole where it is shown.
-_DESCRIPTIONS = {
-    False: N_(
-        "Fitted in yearly steps and run here in continuous time, which can move MSY by a few percent. "
-        "Price, cost and the fleet's behaviour are assumed."
-    ),
-    True: N_(
-        "The fit came with warnings, so use it with care. It is yearly and is run here in continuous time. "
-        "Price, cost and the fleet's behaviour are assumed."
-    ),
-}
 _NUMBERS = ("price", "cost", "effort")
 
 
@@ -53,7 +42,9 @@ def _models(view: View) -> dict[str, Model]:
     """Those that can take a fit, the user's own among them."""
     models = {id: built_in(id) for id in (_USUAL_MODEL, *FISHERIES)}
     own = view.scenario.model
-    models |= {"own": own} if view.scenario.text and own.description not in _DESCRIPTIONS.values() else {}
+    models |= (
+        {"own": own} if view.scenario.text and own.description not in FITTED_DESCRIPTIONS.values() else {}
+    )
     return {id: model for id, model in models.items() if growth_parameter(model)}
 
 
@@ -137,20 +128,9 @@ def _summary(view: View, stock: FittedStock, model: Model, given: dict[str, floa
     except InputError as error:
         view.reject("local.data.effort", error)
         return None
-    fitted, assumed = (
-        listing(Names(moved).phrase(each.name) for each in moved.parameters if each.origin == origin)
-        for origin in ("fitted", "assumed")
-    )
     revenue, cost = given["price"] * stock.last_catch * _tonnes(view), given["cost"] * given["effort"]
     currency = Names(model).unit(model.fishery.price if model.fishery else "").partition("/")[0]
-    earned, spent = (f"{roughly(amount)} {currency}".strip() for amount in (revenue, cost))
-    money = _(
-        "With these values, in {year} the fleet earned {revenue} and spent {cost}.",
-        year=str(stock.last_year),
-        revenue=earned,
-        cost=spent,
-    )
-    origins = _("Fitted: today's stock, {fitted}. Still assumed: {assumed}.", fitted=fitted, assumed=assumed)
+    money, origins = earnings_text(stock.last_year, revenue, cost, currency), origins_text(moved)
     if revenue / 20 < cost < 5 * revenue:
         return [note(money), note(origins)]
     doubt = _("These are far apart: check the effort and the units.")
@@ -166,7 +146,7 @@ def _use(view: View, value: Any) -> Scenario | None:
         return None
     moved = transfer(stock, model, unit=_tonnes(view), **given)
     title = _("{model}, simulated example") if is_example(view) else _("{model}, fitted to your data")
-    description = _DESCRIPTIONS[view.local["drawn"].get("doubtful") is True]
+    description = FITTED_DESCRIPTIONS[view.local["drawn"].get("doubtful") is True]
     named = replace(
         moved.model, name=title.format(model=model_text(model.name)[:200]), description=description
     )

@@ -1,7 +1,5 @@
 """Whether to trust the fit, and what it says if so."""
 
-from collections.abc import Callable
-
 from dash import html
 
 from app.components.controls import button
@@ -15,12 +13,13 @@ from app.wording.fitting import (
     concern_text,
     is_warning,
     note_text,
+    range_text,
     roughly,
     start_text,
     status_text,
     trust_text,
 )
-from engine.fishery.fitting import Fit, Interval
+from engine.fishery.fitting import Fit
 from engine.tables import Reading
 from engine.tables.examination import Examination, Obstacle
 
@@ -72,15 +71,6 @@ def _obstacle(obstacle: Obstacle) -> Node:
     )
 
 
-def _range(interval: Interval, write: Callable[[float], str]) -> str:
-    low, high = interval.low, interval.high
-    if low is not None and high is not None:
-        return _("{low} to {high}", low=write(low), high=write(high))
-    if high is not None:
-        return _("up to {high}", high=write(high))
-    return _("no limit") if low is None else _("{low} or more", low=write(low))
-
-
 def _headline(fit: Fit, unit: str) -> Node:
     def figure(title: Node, value: str, after: str, span: str) -> Node:
         amount = html.Div([html.Strong(value), f" {after}"])
@@ -91,12 +81,12 @@ def _headline(fit: Fit, unit: str) -> Node:
     yearly = _("{unit} a year", unit=unit).strip()
     return html.Div(
         [
-            figure(msy, roughly(found.msy), yearly, _range(fit.intervals["msy"], roughly)),
+            figure(msy, roughly(found.msy), yearly, range_text(fit.intervals["msy"], roughly)),
             figure(
                 _("Stock in {year}", year=str(fit.series.years[-1])),
                 percent(found.depletion),
                 _("of unfished"),
-                _range(fit.intervals["depletion"], percent),
+                range_text(fit.intervals["depletion"], percent),
             ),
         ],
         className="fit-headline",
@@ -107,7 +97,7 @@ def _details(fit: Fit, reading: Reading) -> list[Node]:
     found = fit.estimate
 
     def row(label: str, value: float, quantity: str = "") -> list[object]:
-        span = _range(fit.intervals[quantity], number) if quantity in fit.intervals else ""
+        span = range_text(fit.intervals[quantity], number) if quantity in fit.intervals else ""
         return [label, value, cell(span, numeric=True)]
 
     rows = [

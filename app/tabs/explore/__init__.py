@@ -3,7 +3,6 @@
 from dash import html
 
 from app.components.controls import toggle
-from app.components.glossary import explanation
 from app.components.layout import card, pair
 from app.components.plot import job_status, plot
 from app.components.widgets import Node
@@ -11,6 +10,7 @@ from app.language import N_, _
 from app.page import Tab, View
 from app.tabs.explore import framing, over_time, playback, state_space
 from app.tabs.explore.findings import cycles_table, equilibria_table, notes
+from app.wording.glossary import explanation
 from engine.continuation.cycle_search import find_cycles
 from engine.dynamics.results import Cycle
 

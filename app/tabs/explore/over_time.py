@@ -3,11 +3,11 @@
 import numpy as np
 
 from app.components.tables import Table
-from app.figures.names import titled
 from app.figures.series import Row, series_figure
 from app.language import _, listing, model_text
 from app.page import View
 from app.tabs.explore.framing import followed
+from app.wording.names import titled
 from engine.dynamics.trajectories import collapse_floor
 from engine.model.evaluation import fishery_series
 

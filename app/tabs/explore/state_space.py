@@ -15,12 +15,14 @@ from app.components.tables import Table, grid_table, stability_cell
 from app.components.widgets import Node
 from app.figures.orbits import Space
 from app.figures.phase_line import change_title, phase_line_figure
-from app.figures.portrait import Backdrop, Contents, attractor_names, basin_figure, plane_figure, solid_figure
+from app.figures.portrait import Backdrop, Contents, basin_figure, plane_figure, solid_figure
 from app.language import _, listing, model_text, ngettext
 from app.page import View
 from app.page.panel import model_key
 from app.scenario import Scenario, edited
 from app.tabs.explore import framing, over_time
+from app.wording.dynamics import domain_text
+from app.wording.outcomes import attractor_names
 from engine.arrays import Floats
 from engine.dynamics.basins import basin_map
 from engine.dynamics.domain import declared_domain
@@ -131,7 +133,7 @@ def draw(view: View, cycles: Sequence[Cycle]) -> list[Node]:
         notes.insert(0, _beyond_view(beyond, cycles))
     if len(view.model.states) > 2 and not view.display.webgl:
         notes.append(note(_("This browser cannot draw in 3D, so the plot is a projection on two states.")))
-    return [*notes, *_domain_notes(view, domain)]
+    return [*notes, note(domain_text(domain, view.names))] if domain else notes
 
 
 def _beyond_view(places: Sequence[int], cycles: Sequence[Cycle]) -> Node:
@@ -186,19 +188,6 @@ def _remark(view: View, remark: Remark) -> Node:
     flat = {"options.view": "plane", "options.log": False}
     edits = flat | framing.zoom_edits(View(edited(view.scenario, flat)), spans)
     return note([model_text(remark.text), button(_("Look closer"), edits=edits, look="quiet")])
-
-
-def _domain_notes(view: View, domain: Domain | None) -> list[Node]:
-    if domain is None:
-        return []
-    if domain.invariant is None:
-        return [note(_("The model's domain is empty at these values."))]
-    if domain.escape is None:
-        return [
-            note(_("The model's domain is invariant: every start that was tried inside it stays inside."))
-        ]
-    start = listing(map(view.names.quantity, view.model.state_names, domain.escape))
-    return [note(_("The model's domain is not invariant: the orbit from {start} leaves it.", start=start))]
 
 
 def _draw_basins(view: View, space: Space, contents: Contents, backdrop: Backdrop) -> list[Node]:

@@ -10,13 +10,13 @@ from app.components.glossary import term
 from app.components.layout import hint, note
 from app.components.plot import job_status
 from app.components.widgets import Node, widget
-from app.figures.names import titled
 from app.language import _, model_text, percent
 from app.lessons import LESSONS, lesson_named
 from app.page import Panel, View
 from app.scenario import Scenario, edited
 from app.scenario.lesson import check_lesson
 from app.tabs.learn.marking import SECONDS, TERM, Results, results_of, scene_of
+from app.wording.names import titled
 from engine.errors import InputError
 from engine.experiments import Experiment, Probe, Readings, measure
 from engine.model.inputs import default_axis

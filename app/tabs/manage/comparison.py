@@ -6,30 +6,17 @@ from typing import Any
 
 from app.components.tables import Table, cell
 from app.figures.futures import Look
-from app.figures.names import titled
-from app.language import N_, _, number, percent
+from app.language import _, number, percent
 from app.scenario import Scenario
 from app.scenario.management import MOST_PINS, Pin, pins_of
 from app.tabs.manage.desk import MAIN_JOB, OTHERS_JOB, Desk, case_of, fit_of
 from app.wording import management as words
+from app.wording.comparison import horizon_name, measure_help
+from app.wording.names import titled
 from engine.fishery.outlook import Outlook
 from engine.fishery.risk import USUAL_RISK
 
 _CHANCES = ("risk", "collapse")
-_HELP = {
-    "catch_change": N_(
-        "How much the catch changes from one year to the next, in a typical future. Lower is steadier."
-    ),
-    "profit": N_("What the fleet keeps after costs, taxes and fees."),
-    "public": N_("Taxes and fees collected, less subsidies paid."),
-    "present_value": N_(
-        "Fleet profit and public revenue, discounted and added up from now to the end of these years."
-    ),
-    "risk": N_("The chance of a stock below the limit, in the worst of these years."),
-    "collapse": N_(
-        "The chance that the stock has collapsed at some time, from now to the end of these years."
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -78,10 +65,6 @@ def compared(desk: Desk, jobs: tuple[str, str] = (OTHERS_JOB, MAIN_JOB)) -> Comp
         ready[0].horizons,
         any(result.partial for result in ready),
     )
-
-
-def horizon_name(span: tuple[int, int]) -> str:
-    return _("Years {first}–{last}", first=span[0], last=span[1] - 1)
 
 
 def _measures(desk: Desk, found: Compared) -> dict[str, str]:
@@ -142,7 +125,7 @@ def table_cells(
             else _absolute(key, value, entry.outlook, size)
             for index, (entry, value) in enumerate(zip(found.entries, values, strict=True))
         ]
-        rows.append([cell(heading, help=_(_HELP[key]) if key in _HELP else ""), *cells])
+        rows.append([cell(heading, help=measure_help(key)), *cells])
     return [horizon_name(found.horizons[horizon]), *(entry.look.name for entry in found.entries)], rows
 
 

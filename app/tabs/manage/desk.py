@@ -3,11 +3,11 @@
 import dataclasses
 from functools import cached_property
 
-from app.figures.names import Names, titled
 from app.language import _, model_text
 from app.page import View
 from app.scenario import Scenario
 from app.scenario.management import policy_of, settings_of
+from app.wording.names import Names, titled
 from engine.fishery.margins import Margins, safety_margins
 from engine.fishery.outlook import Comparison, compare
 from engine.fishery.policy import PRESSURES, SETTINGS

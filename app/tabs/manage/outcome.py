@@ -9,12 +9,12 @@ from app.components.layout import hint, note
 from app.components.plot import plot
 from app.components.tables import Table
 from app.components.widgets import Node
-from app.figures.futures import Look, each_year, effect_name, paths_figure, spells_figure
+from app.figures.futures import Look, each_year, paths_figure, spells_figure
 from app.figures.style import Figure
 from app.language import _
 from app.tabs.manage.desk import MAIN_JOB, Desk
 from app.wording import management as words
-from app.wording.levers import LEVERS
+from app.wording.levers import LEVERS, effect_name
 from engine.fishery.policy import Policy
 from engine.fishery.projection import Projection
 from engine.fishery.roles import catch_text, profit_text

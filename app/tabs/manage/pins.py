@@ -9,7 +9,6 @@ from app.components.files import file_drop, sent_file
 from app.components.layout import card, hint, toolbar
 from app.components.widgets import Node
 from app.figures.futures import Look
-from app.figures.names import Names
 from app.language import _, model_text
 from app.page import View
 from app.page.panel import Action
@@ -19,8 +18,10 @@ from app.scenario.management import MOST_PINS, NAME_LENGTH, Pin, check_name, pin
 from app.scenario.schema import FORMAT
 from app.tabs.manage.comparison import is_comparable
 from app.tabs.manage.desk import Desk, setting_units
+from app.wording.comparison import value_text
 from app.wording.levers import LEVERS
 from app.wording.management import policy_summary
+from app.wording.names import Names
 from engine.errors import InputError
 
 
@@ -28,13 +29,7 @@ def description(scenario: Scenario, against: Scenario) -> str:
     """Its policy, and where else it differs."""
     names = Names(scenario.model, scenario.preset)
     own, other = ({**each.parameters, **each.starts[0]} for each in (scenario, against))
-    differences = [
-        f"{names.label(name)}: {names.amount(name, value, 4)}"
-        if name in scenario.parameters
-        else _("{state} at the start: {amount}", state=names.label(name), amount=names.amount(name, value, 4))
-        for name, value in own.items()
-        if other.get(name) != value
-    ]
+    differences = [value_text(name, value, names) for name, value in own.items() if other.get(name) != value]
     if scenario.model.fingerprint != against.model.fingerprint:
         differences = [_("Model: {name}", name=model_text(scenario.model.name))]
     return "; ".join([policy_summary(policy_of(scenario), names, setting_units(scenario)), *differences])

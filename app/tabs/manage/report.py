@@ -7,15 +7,13 @@ from dash import html
 
 from app.components.controls import button
 from app.components.plot import job_status
-from app.components.verdict import verdict
 from app.figures.futures import probability_figure
-from app.figures.names import Names
 from app.figures.style import Style
-from app.language import N_, _, exact, model_text, number
+from app.language import _, exact, model_text
 from app.page import View
 from app.page.panel import Action
 from app.report.document import Document
-from app.scenario import Scenario, edited, to_link
+from app.scenario import edited, to_link
 from app.tabs.manage import safety, targets
 from app.tabs.manage.compare import basis
 from app.tabs.manage.comparison import Compared, caveats, compared, table_cells
@@ -24,7 +22,10 @@ from app.tabs.manage.outcome import series_figure, series_of
 from app.tabs.manage.pins import description
 from app.wording import management as words
 from app.wording import margins as margin_words
+from app.wording.comparison import origin_text
 from app.wording.levers import left_out_text
+from app.wording.names import Names
+from app.wording.verdict import verdict
 from engine import __version__
 from engine.errors import InputError
 from engine.fishery.margins import Margins
@@ -36,21 +37,6 @@ from engine.fishery.transform import left_out
 # The view on the screen goes on with its own jobs meanwhile.
 _FACTS_JOB, _COMPARE_JOBS = "report-facts", ("report-others", "report-main")
 _JOBS = (REFERENCE_JOB, MARGINS_JOB, _FACTS_JOB, *_COMPARE_JOBS, "model")
-_ORIGINS = {
-    "published": N_("Published"),
-    "fitted": N_("Fitted"),
-    "assumed": N_("Assumed"),
-    "illustrative": N_("Assumed (illustrative)"),
-}
-
-
-def _origin(scenario: Scenario, index: int) -> str:
-    """A value that the user has changed is theirs, whatever its source was."""
-    parameter = scenario.model.parameters[index]
-    given = (scenario.preset.values if scenario.preset else {}).get(parameter.name, parameter.value)
-    if scenario.parameters[parameter.name] != given:
-        return _("Assumed (changed from {value})", value=number(given, 7))
-    return _(_ORIGINS[parameter.origin])
 
 
 def _verdict(page: Document, desk: Desk, found: Compared, margins: Margins) -> None:
@@ -122,8 +108,15 @@ def _parameters(page: Document, desk: Desk) -> None:
     scenario, names = desk.scenario, desk.names
     page.heading(_("Parameters"))
     rows = [
-        [names.with_symbol(name), exact(value), names.unit(name), _origin(scenario, index)]
-        for index, (name, value) in enumerate(scenario.parameters.items())
+        [
+            names.with_symbol(name),
+            exact(value),
+            names.unit(name),
+            origin_text(parameter, value, scenario.preset),
+        ]
+        for parameter, (name, value) in zip(
+            scenario.model.parameters, scenario.parameters.items(), strict=True
+        )
     ]
     rows += [
         [

@@ -10,11 +10,12 @@ from app.components.plot import plot
 from app.components.tables import Table
 from app.components.widgets import Node
 from app.figures.futures import Look, bands_figure, probability_figure
-from app.language import _, listing, percent
+from app.language import _, percent
 from app.tabs.manage.desk import MAIN_JOB, OTHERS_JOB, Desk, fit_of
 from app.tabs.manage.levers import setting_field
 from app.tabs.manage.outcome import PLOT_HEIGHT, grid, lead, series_of
 from app.wording import management as words
+from app.wording.comparison import futures_text
 from engine.fishery.outlook import Risk
 from engine.fishery.risk import USUAL_RISK, Uncertainty, usually_uncertain
 
@@ -22,29 +23,7 @@ _JOBS = [MAIN_JOB, OTHERS_JOB]
 
 
 def assumptions(desk: Desk) -> str:
-    chance, fit = desk.settings.chance, fit_of(desk.scenario)
-    uncertain = usually_uncertain(desk.case.model) if chance.uncertain is None else chance.uncertain
-    doubted = [
-        desk.names.phrase(name) for name in uncertain if chance.spread and not (fit and name in fit.names)
-    ]
-    sources = [_("{share} environmental noise", share=percent(chance.noise))]
-    sources += [_("the fit's joint uncertainty")] if fit else []
-    sources += (
-        [_("{share} doubt about {names}", share=percent(chance.spread), names=listing(doubted))]
-        if doubted
-        else []
-    )
-    sources += (
-        [_("{share} error in the stock estimate", share=percent(chance.error))]
-        if "rule" in desk.policy
-        else []
-    )
-    return _(
-        "{count} futures (seed {seed}), the same in every scenario, with: {sources}.",
-        count=chance.replicates,
-        seed=chance.seed,
-        sources="; ".join(sources),
-    )
+    return futures_text(desk.settings.chance, fit_of(desk.scenario), desk.policy, desk.names)
 
 
 def _settings(desk: Desk) -> Node:

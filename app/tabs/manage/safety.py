@@ -7,13 +7,13 @@ from app.components.plot import job_status, plot
 from app.components.tables import Table
 from app.components.widgets import Node
 from app.figures.margins import margins_figure
-from app.figures.names import Names
 from app.language import _
 from app.page import View
 from app.scenario.management import policy_of
 from app.tabs.manage.desk import MAIN_JOB, MARGINS_JOB, Desk, margins_of
 from app.wording import margins as words
 from app.wording.levers import left_out_text, policy_note
+from app.wording.names import Names
 from engine.fishery.margins import Margins
 from engine.fishery.resilience import resilience
 from engine.fishery.suggestions import TYPICAL_CREEP

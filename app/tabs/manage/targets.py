@@ -10,24 +10,18 @@ from app.components.layout import card
 from app.components.plot import job_status, plot
 from app.components.tables import cell, data_table
 from app.components.widgets import Node
-from app.figures.kobe import kobe_figure, quadrant_name
-from app.figures.names import titled
+from app.figures.kobe import kobe_figure
 from app.figures.style import Figure
 from app.figures.yields import domain_figure, yield_figure
-from app.language import _, percent
+from app.language import _
 from app.tabs.manage.desk import MAIN_JOB, REFERENCE_JOB, Desk
 from app.wording import management as words
+from app.wording.management import point_labels, quadrant_name
+from app.wording.names import titled
 from engine.fishery.projection import Projection, kobe_path
 from engine.fishery.reference import ReferencePoint, References
 
 _MARKS = {True: "●", False: "○", None: "◐"}
-
-
-def point_labels(references: References) -> dict[str, str]:
-    labels = {key: _(label) for key, (label, _help) in words.POINTS.items()}
-    return labels | {
-        "optimal": _("Optimal at {rate}", rate=percent(references.discount, 3)).replace(" ", "\u00a0")
-    }
 
 
 def reference_table(desk: Desk, references: References) -> tuple[list[Any], list[list[Any]]]:

@@ -13,7 +13,7 @@ from app.page import Tab, View
 from app.tabs.model.actions import ACTIONS
 from app.tabs.model.editor import Editor, open_editor
 from app.tabs.model.form import form
-from app.tabs.model.mistakes import file_error_text, import_notes
+from app.wording.model_files import file_error_text, import_notes
 from engine.catalog import CATALOG, built_in
 from engine.model import limits
 from engine.model.compiled import is_compiled, prepare

@@ -12,7 +12,7 @@ from app.page.panel import Action
 from app.scenario import Scenario, edited, from_model_text, from_preset
 from app.scenario.reading import expect
 from app.tabs.model.editor import agree, load, open_editor, own_copy, with_values
-from app.tabs.model.mistakes import import_notes
+from app.wording.model_files import import_notes
 from engine.encoding import decode_text
 from engine.errors import InputError
 from engine.model import Model, limits, write_model

@@ -8,7 +8,6 @@ from dash import html
 from app.components.axes import axis_bar, axis_choice, axis_range, held_fixed, out_of_range
 from app.components.clicks import clicked, snapped, zoomed
 from app.components.controls import choice, toggle
-from app.components.glossary import explanation
 from app.components.layout import card, group, note, pair
 from app.components.plot import plot
 from app.components.widgets import Node
@@ -19,6 +18,7 @@ from app.page import Tab, View
 from app.page.panel import model_key
 from app.scenario import Scenario, edited
 from app.tabs.tipping import findings, sweep
+from app.wording.glossary import explanation
 from engine.continuation.cycle_diagram import cycle_diagram
 from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.orbits import orbit_diagram

@@ -6,79 +6,30 @@ from typing import Any
 from dash import html
 
 from app.components.controls import button
-from app.components.glossary import TERMS, explanation
 from app.components.layout import fold, hint, note
 from app.components.tables import Table, button_cell, cell, data_table
-from app.components.verdict import swing
 from app.components.widgets import Node
-from app.figures.bifurcations import bifurcation_name, quality
-from app.figures.diagram import Findings, branch_name, period_name
-from app.figures.names import titled
-from app.figures.orbits import cycle_name
-from app.language import N_, _, listing, number, percent
+from app.figures.diagram import Findings
+from app.language import _, number, percent
 from app.page import View
-from engine.continuation.results import Bifurcation
+from app.wording.bifurcations import (
+    bifurcation_name,
+    branches_warning,
+    coefficient_help,
+    ending_text,
+    figures_text,
+    meaning_text,
+    points_text,
+)
+from app.wording.dynamics import branch_name, cycle_name, cycle_text
+from app.wording.names import titled
+from app.wording.outcomes import period_name
 from engine.dynamics.results import Cycle
 from engine.model.latex import symbol_text
 
-_ENDINGS = {
-    "range": N_("it reaches the edge of the range"),
-    "closed": N_("it closes on itself"),
-    "unbounded": N_("a state grows without bound or dwindles toward zero"),
-    "boundary": N_("a state reaches zero"),
-    "hopf": N_("the cycle shrinks to a Hopf point"),
-    "connecting-orbit": N_("the period grows without bound, toward a connecting orbit"),
-    "meets-branch": N_("it runs into another family of cycles"),
-    "codimension-two": N_("it reaches a special point"),
-    "budget": N_("the calculation ran out of time"),
-    "stalled": N_("the solver could not go on"),
-}
-_UNFINISHED = ("budget", "stalled")
-
 
 def summary(view: View, found: Findings) -> str:
-    name = found.diagram.axis.name
-    points = [
-        f"{bifurcation_name(point, discrete=view.model.discrete)}, {number(point.parameters[name], 4)}"
-        for point in found.bifurcations()
-    ]
-    if not points:
-        return _("No tipping point was found in this range.")
-    return _(
-        "Tipping points in {parameter}: {points}.",
-        parameter=view.names.phrase(name),
-        points="; ".join(points),
-    )
-
-
-def _meaning(view: View, point: Bifurcation) -> str:
-    words = [explanation(point.subtype or point.kind)]
-    if point.branches:
-        words[0] = f"{listing(point.branches)}: {words[0][0].lower()}{words[0][1:]}"
-    if not point.feasible:
-        words.append(_("It happens at a negative stock or effort."))
-    elif not point.changes_stability:
-        words.append(_("Both sides are unstable, so the outcome does not change."))
-    elif point.criticality and quality(point) in TERMS:
-        words.append(explanation(point.criticality))
-    return " ".join(words)
-
-
-def _figures(view: View, point: Bifurcation) -> str:
-    facts = []
-    if point.period is not None:
-        facts.append(_("period {period}", period=view.names.duration(point.period, 5)))
-    if point.frequency is not None:
-        facts.append(_("angular frequency {frequency}", frequency=number(point.frequency, 5)))
-    if point.lyapunov_coefficient is not None:
-        facts.append(_("first Lyapunov coefficient {value}", value=number(point.lyapunov_coefficient, 4)))
-    return "; ".join(facts)
-
-
-def _coefficient_help(point: Bifurcation) -> str:
-    if point.lyapunov_coefficient is None:
-        return ""
-    return _("First Lyapunov coefficient: {meaning}", meaning=explanation("lyapunov-coefficient").lower())
+    return points_text(found.bifurcations(), found.diagram.axis.name, view.names)
 
 
 def points_table(view: View, found: Findings) -> Node:
@@ -98,10 +49,10 @@ def points_table(view: View, found: Findings) -> Node:
                 cell(number(value, 7), numeric=True, tone=tone),
                 cell(f"+{distance}" if value > now else distance, numeric=True, tone=tone),
                 cell(
-                    _meaning(view, point),
+                    meaning_text(point),
                     tone=tone,
-                    detail=_figures(view, point),
-                    help=_coefficient_help(point),
+                    detail=figures_text(point, view.names),
+                    help=coefficient_help(point),
                 ),
                 button_cell(button(_("Go there"), edits={path: value}, look="quiet")),
             ]
@@ -118,15 +69,13 @@ def endings(view: View, found: Findings) -> Node:
     drawn = [b for b in found.diagram.branches if b.feasible.any() or view.option("infeasible", False)]
     branches += [(_("Equilibria, branch {name}", name=b.name or k), b) for k, b in enumerate(drawn, 1)]
     rows = [
-        [label, *(f"{symbol} = {number(b.values[end], 5)}: {_(_ENDINGS[b.endings[end]])}" for end in (0, -1))]
+        [label, *(f"{symbol} = {number(b.values[end], 5)}: {ending_text(b.endings[end])}" for end in (0, -1))]
         for label, b in branches
     ]
     title = _("Why each branch ends")
-    short = any(ending in _UNFINISHED for _label, branch in branches for ending in branch.endings)
+    warning = branches_warning(ending for _label, branch in branches for ending in branch.endings)
     return [
-        note(_("A branch could not be followed to its end, so tipping points may be missing."), "warning")
-        if short
-        else None,
+        note(warning, "warning") if warning else None,
         fold(title, data_table(title, [_("Branch"), _("One end"), _("The other end")], rows))
         if rows
         else None,
@@ -151,19 +100,8 @@ def chosen_words(view: View, found: Findings, chosen: Sequence[tuple[float, Cycl
         if found.cycle_branches:
             return hint(_("No family has a cycle at the current value. Click on one in the diagram."))
         return hint(_("No cycle was found in this range. The lines are the equilibria."))
-    symbol = symbol_text(found.diagram.axis.name)
-    lines = [
-        _(
-            "{cycle} at {parameter} = {value}, period {period}.",
-            cycle=cycle_name(cycle.stable),
-            parameter=symbol,
-            value=number(value, 4),
-            period=view.names.duration(cycle.period, 4),
-        )
-        + f" {swing(cycle, view.names)}"
-        for value, cycle in chosen
-    ]
-    return html.Div([hint(line) for line in lines])
+    name = found.diagram.axis.name
+    return html.Div([hint(cycle_text(cycle, name, value, view.names)) for value, cycle in chosen])
 
 
 def diagram_table(view: View, found: Findings) -> Table:

@@ -14,10 +14,9 @@ from app.components.axes import held_fixed
 from app.components.plot import plot
 from app.components.tables import Table
 from app.components.widgets import Node, widget
-from app.figures.bifurcations import bifurcation_name
 from app.figures.diagram import Findings, current_value
 from app.figures.frames import frame
-from app.figures.orbits import Space, equilibrium_name
+from app.figures.orbits import Space
 from app.figures.phase_line import phase_line_figure
 from app.figures.portrait import Backdrop, Contents, plane_figure
 from app.figures.spectrum import spectrum_figure, spectrum_overlay, with_spectra
@@ -25,6 +24,8 @@ from app.figures.style import Figure
 from app.language import _, number
 from app.page import View
 from app.tabs.explore import over_time
+from app.wording.bifurcations import bifurcation_name
+from app.wording.dynamics import equilibrium_name
 from engine.dynamics.results import Cycle
 from engine.dynamics.snapshots import Snapshot, snapshots
 from engine.model import Axis

@@ -5,12 +5,12 @@ from functools import cache
 
 import pytest
 
-from app.components.glossary import TERMS
 from app.language import speaking
 from app.lessons import LESSONS, lesson_named
 from app.scenario import edited, from_link, from_preset, to_link
 from app.tabs.learn.marking import TERM, results_of, scene_of
 from app.tabs.learn.teacher import teachers_page
+from app.wording.glossary import TERMS
 from engine.budget import Budget
 from engine.errors import InputError
 from engine.experiments import Readings, measure

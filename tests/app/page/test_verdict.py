@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from app.components.verdict import verdict
-from app.figures.names import Names
-from app.figures.regimes import regime_fills, regime_name
+from app.figures.regimes import regime_fills
 from app.figures.style import Style
 from app.page.recent import recent_portrait
 from app.scenario import edited, from_model_text, from_preset
+from app.wording.names import Names
+from app.wording.outcomes import regime_name
+from app.wording.verdict import verdict
 from engine.dynamics.regions import regime_at
 from engine.dynamics.results import Fate, Outcome
 from tests.support import own_models

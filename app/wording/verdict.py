@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from app.figures.names import Names
-from app.figures.orbits import start_name
-from app.figures.regimes import alternatives, outcome_name
-from app.language import _, listing, number, percent, power_of_ten
-from engine.dynamics.results import Cycle, Equilibrium, Fate, Portrait, Regime, Trajectory
+from app.language import _, listing, percent
+from app.wording.dynamics import start_name, swing
+from app.wording.names import Names
+from app.wording.outcomes import alternatives, outcome_name
+from engine.dynamics.results import Equilibrium, Fate, Portrait, Regime, Trajectory
 
 Tone = Literal["steady", "swinging", "changed", "collapse", "unsure"]
 
@@ -140,26 +140,6 @@ def _settled(fate: Fate, point: Equilibrium, run: Trajectory, names: Names) -> V
         )
     tone: Tone = "steady" if fate.outcome.kind == "steady" and point.stable is not False else "changed"
     return Verdict(tone, headline, tuple(details))
-
-
-def _watched(names: Names) -> int:
-    roles = names.model.fishery
-    return names.model.state_names.index(roles.stock) if roles else 0
-
-
-def lowest(cycle: Cycle, index: int) -> str:
-    """A state's minimum on a cycle, even far below the smallest float."""
-    low = cycle.minimum[index]
-    return power_of_ten(cycle.log10_min[index], 3) if 0 <= low < 1e-290 else number(low)
-
-
-def swing(cycle: Cycle, names: Names) -> str:
-    index = _watched(names)
-    name = names.model.state_names[index]
-    high = names.amount(name, cycle.maximum[index])
-    return _(
-        "{state}: between {low} and {high}.", state=names.label(name), low=lowest(cycle, index), high=high
-    )
 
 
 def _collapse(fate: Fate, run: Trajectory, names: Names, threshold: float) -> Verdict:

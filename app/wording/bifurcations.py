@@ -1,0 +1,126 @@
+"""What tipping points are called and what they mean, and why a branch or a curve ends."""
+
+from collections.abc import Iterable
+
+from app.language import N_, _, listing, number
+from app.wording.glossary import TERMS, explanation
+from app.wording.names import Names
+from engine.continuation.results import Bifurcation, BifurcationCurve
+
+# In full, and short enough for a label in a plot.
+_NAMES = {
+    "fold": (N_("Fold"), N_("Fold")),
+    "branch-point": (N_("Exchange of stability"), N_("Exchange")),
+    "hopf": (N_("Hopf point"), N_("Hopf")),
+    "period-doubling": (N_("Period doubling"), N_("Doubling")),
+    "neimark-sacker": (N_("Neimark-Sacker point"), N_("Neimark-Sacker")),
+    "border": (N_("Change of rule"), N_("Change of rule")),
+    "fold-of-cycles": (N_("Fold of cycles"), N_("Fold of cycles")),
+    "branch-point-of-cycles": (N_("Crossing of cycles"), N_("Crossing")),
+    "cusp": (N_("Cusp"), N_("Cusp")),
+    "bogdanov-takens": (N_("Bogdanov-Takens point"), N_("Bogdanov-Takens")),
+    "generalized-hopf": (N_("Generalized Hopf point"), N_("Generalized Hopf")),
+    "zero-hopf": (N_("Zero-Hopf point"), N_("Zero-Hopf")),
+    "double-hopf": (N_("Double Hopf point"), N_("Double Hopf")),
+}
+_QUALITIES = {
+    "supercritical": N_("supercritical"),
+    "subcritical": N_("subcritical"),
+    "degenerate": N_("degenerate"),
+    "transcritical": N_("transcritical"),
+    "pitchfork": N_("pitchfork"),
+}
+_ENDINGS = {
+    "range": N_("it reaches the edge of the range"),
+    "closed": N_("it closes on itself"),
+    "unbounded": N_("a state grows without bound or dwindles toward zero"),
+    "boundary": N_("a state reaches zero"),
+    "hopf": N_("the cycle shrinks to a Hopf point"),
+    "connecting-orbit": N_("the period grows without bound, toward a connecting orbit"),
+    "meets-branch": N_("it runs into another family of cycles"),
+    "codimension-two": N_("it reaches a special point"),
+    "budget": N_("the calculation ran out of time"),
+    "stalled": N_("the solver could not go on"),
+}
+_UNFINISHED = ("budget", "stalled")
+
+
+def quality(point: Bifurcation | BifurcationCurve) -> str | None:
+    return point.criticality or getattr(point, "subtype", None)
+
+
+def bifurcation_name(point: Bifurcation | BifurcationCurve, *, discrete: bool = False) -> str:
+    name = _(_NAMES[point.kind][0])
+    if point.kind == "neimark-sacker" and not discrete:
+        name = _("Torus point")
+    detail = quality(point)
+    return f"{name} ({_(_QUALITIES[detail])})" if detail else name
+
+
+def short_name(point: Bifurcation, *, discrete: bool = False) -> str:
+    if point.kind == "neimark-sacker" and not discrete:
+        return _("Torus")
+    return _("Pitchfork") if point.subtype == "pitchfork" else _(_NAMES[point.kind][1])
+
+
+def meaning_text(point: Bifurcation) -> str:
+    words = [explanation(point.subtype or point.kind)]
+    if point.branches:
+        words[0] = f"{listing(point.branches)}: {words[0][0].lower()}{words[0][1:]}"
+    if not point.feasible:
+        words.append(_("It happens at a negative stock or effort."))
+    elif not point.changes_stability:
+        words.append(_("Both sides are unstable, so the outcome does not change."))
+    elif point.criticality and quality(point) in TERMS:
+        words.append(explanation(point.criticality))
+    return " ".join(words)
+
+
+def figures_text(point: Bifurcation, names: Names) -> str:
+    facts = []
+    if point.period is not None:
+        facts.append(_("period {period}", period=names.duration(point.period, 5)))
+    if point.frequency is not None:
+        facts.append(_("angular frequency {frequency}", frequency=number(point.frequency, 5)))
+    if point.lyapunov_coefficient is not None:
+        facts.append(_("first Lyapunov coefficient {value}", value=number(point.lyapunov_coefficient, 4)))
+    return "; ".join(facts)
+
+
+def coefficient_help(point: Bifurcation) -> str:
+    if point.lyapunov_coefficient is None:
+        return ""
+    return _("First Lyapunov coefficient: {meaning}", meaning=explanation("lyapunov-coefficient").lower())
+
+
+def points_text(points: Iterable[Bifurcation], parameter: str, names: Names) -> str:
+    said = [
+        f"{bifurcation_name(point, discrete=names.model.discrete)}, {number(point.parameters[parameter], 4)}"
+        for point in points
+    ]
+    if not said:
+        return _("No tipping point was found in this range.")
+    return _(
+        "Tipping points in {parameter}: {points}.", parameter=names.phrase(parameter), points="; ".join(said)
+    )
+
+
+def curve_meaning(curve: BifurcationCurve) -> str:
+    keys = [curve.kind, *({curve.criticality} & {"subcritical", "supercritical"})]
+    return " ".join(explanation(str(key)) for key in keys)
+
+
+def ending_text(ending: str) -> str:
+    return _(_ENDINGS[ending])
+
+
+def branches_warning(endings: Iterable[str]) -> str | None:
+    if any(ending in _UNFINISHED for ending in endings):
+        return _("A branch could not be followed to its end, so tipping points may be missing.")
+    return None
+
+
+def curves_warning(curves: Iterable[BifurcationCurve]) -> str | None:
+    if any(ending in _UNFINISHED for curve in curves if curve.changes_stability for ending in curve.endings):
+        return _("A curve could not be followed to its end.")
+    return None

@@ -1,0 +1,130 @@
+"""Equilibria, cycles, trajectories and a model's domain, in words."""
+
+from collections.abc import Sequence
+
+from app.language import N_, _, listing, number, power_of_ten
+from app.wording.names import Names
+from engine.continuation.results import Branch
+from engine.dynamics.results import Cycle, Domain, Equilibrium, Trajectory
+from engine.model.latex import symbol_text
+
+_KINDS = {
+    "node": N_("Node"),
+    "focus": N_("Focus"),
+    "saddle": N_("Saddle"),
+    "saddle-focus": N_("Saddle-focus"),
+    "non-hyperbolic": N_("Non-hyperbolic"),
+    "no-jacobian": N_("No Jacobian"),
+}
+_STOPS = {
+    "budget": N_("{start} stops after {time}, where the calculation reached its limit."),
+    "unbounded": N_("{start} stops after {time}, because it grows without bound."),
+    "failed": N_("{start} stops after {time}, where the equations could not be followed further."),
+}
+
+
+def start_name(index: int) -> str:
+    return _("Start {number}", number=index + 1)
+
+
+def equilibrium_name(point: Equilibrium) -> str:
+    words = {
+        True: _("Stable equilibrium"),
+        False: _("Unstable equilibrium"),
+        None: _("Undecided equilibrium"),
+    }
+    return words[point.stable] if point.feasible else _("Infeasible equilibrium")
+
+
+def cycle_name(stable: bool | None) -> str:
+    return {True: _("Stable cycle"), False: _("Unstable cycle"), None: _("Undecided cycle")}[stable]
+
+
+def branch_name(branch: Branch, stable: bool, feasible: bool) -> str:
+    if not feasible:
+        return _("Infeasible equilibrium")
+    if not branch.has_jacobian:
+        return _("Undecided equilibrium")
+    return _("Stable equilibrium") if stable else _("Unstable equilibrium")
+
+
+def _watched(names: Names) -> int:
+    roles = names.model.fishery
+    return names.model.state_names.index(roles.stock) if roles else 0
+
+
+def lowest(cycle: Cycle, index: int) -> str:
+    """A state's minimum on a cycle, even far below the smallest float."""
+    low = cycle.minimum[index]
+    return power_of_ten(cycle.log10_min[index], 3) if 0 <= low < 1e-290 else number(low)
+
+
+def swing(cycle: Cycle, names: Names) -> str:
+    index = _watched(names)
+    name = names.model.state_names[index]
+    high = names.amount(name, cycle.maximum[index])
+    return _(
+        "{state}: between {low} and {high}.", state=names.label(name), low=lowest(cycle, index), high=high
+    )
+
+
+def spectrum_text(values: Sequence[complex] | None) -> str:
+    """A complex pair is written once."""
+    if values is None:
+        return "–"
+    kept = (value for value in values if value.imag >= 0)
+    return ";  ".join(
+        number(v.real, 4) + (f"\u00a0±\u00a0{number(v.imag, 4)}i" if v.imag else "") for v in kept
+    )
+
+
+def presence_text(names: Names, point: Equilibrium) -> str:
+    present = [name for name in names.model.state_names if name not in point.absent]
+    if not present:
+        text = _("Nothing")
+    elif not point.absent:
+        text = _("All present")
+    else:
+        text = _("Only {states}", states=listing(map(names.phrase, present)))
+    return text if point.isolated else _("{states} (one of a whole line of equilibria)", states=text)
+
+
+def kind_name(point: Equilibrium) -> str:
+    return _(_KINDS[point.kind])
+
+
+def run_warnings(runs: Sequence[Trajectory], names: Names) -> list[str]:
+    found = []
+    for index, run in enumerate(runs):
+        start = start_name(index)
+        if run.status != "done":
+            found.append(_(_STOPS[run.status], start=start, time=names.duration(run.times[-1])))
+        if run.not_unique:
+            text = _(
+                "{start} has exactly no {states}. It could stay so or leave at any time; here it stays.",
+                start=start,
+                states=listing(map(names.phrase, run.not_unique), either=True),
+            )
+            found.append(text)
+    return found
+
+
+def domain_text(domain: Domain, names: Names) -> str:
+    if domain.invariant is None:
+        return _("The model's domain is empty at these values.")
+    if domain.escape is None:
+        return _("The model's domain is invariant: every start that was tried inside it stays inside.")
+    start = listing(map(names.quantity, names.model.state_names, domain.escape))
+    return _("The model's domain is not invariant: the orbit from {start} leaves it.", start=start)
+
+
+def cycle_text(cycle: Cycle, parameter: str, value: float, names: Names) -> str:
+    """One cycle of a family, at its own value of the parameter."""
+    place = _(
+        "{cycle} at {parameter} = {value}, period {period}.",
+        cycle=cycle_name(cycle.stable),
+        parameter=symbol_text(parameter),
+        value=number(value, 4),
+        period=names.duration(cycle.period, 4),
+    )
+    return f"{place} {swing(cycle, names)}"
