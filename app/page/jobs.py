@@ -73,7 +73,7 @@ class Jobs:
             function,
             *args,
             client=self._client,
-            slot=name,
+            purpose=name,
             address=client_address(),
             seconds=seconds,
             wait=0 if later else max(0.0, self._first_submitted + wait - time.monotonic()),

@@ -1,6 +1,6 @@
 """The job pool of several machines.
 
-A Celery message says only that a lane has work. The job itself is claimed from the board in Redis, so a
+A Celery message says only that a lane has work. The job itself is claimed from the job store in Redis, so a
 message that is lost or delivered twice does no harm, and both kinds of pool follow the same rules.
 """
 
@@ -14,11 +14,11 @@ from celery import Celery, signals
 from kombu.exceptions import KombuError
 from redis import RedisError
 
-from engine.runtime.board import Board
 from engine.runtime.cache import Cache
 from engine.runtime.call import engine_version
+from engine.runtime.job_queue import Lane
+from engine.runtime.job_store import JobStore
 from engine.runtime.redis_store import RedisStore
-from engine.runtime.schedule import Lane
 from engine.runtime.settings import Settings
 from engine.runtime.store import StoreError
 from engine.runtime.worker import Worker
@@ -34,7 +34,7 @@ class CeleryPool:
     def __init__(self, settings: Settings) -> None:
         store = RedisStore(settings.redis_url or "", settings.cache_mb, settings.lease)
         self.cache = Cache(store)
-        self.board = Board(store, settings)
+        self.job_store = JobStore(store, settings)
         self._celery = Celery("bionomic", broker=settings.redis_url, set_as_current=False)
         self._celery.conf.update(
             accept_content=["json"],
@@ -71,7 +71,7 @@ class CeleryPool:
             "quick": queue.SimpleQueue(),
             "heavy": queue.SimpleQueue(),
         }
-        workers = Worker.team(self.board, self.cache)
+        workers = Worker.team(self.job_store, self.cache)
         for worker in workers:
             idle[worker.lane].put(worker)
             if worker.lane == "quick":

@@ -13,10 +13,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from engine.runtime.board import Board
 from engine.runtime.cache import Cache
 from engine.runtime.call import engine_version
-from engine.runtime.schedule import Lane
+from engine.runtime.job_queue import Lane
+from engine.runtime.job_store import JobStore
 from engine.runtime.store import StoreError
 from engine.runtime.worker import Worker
 
@@ -30,8 +30,8 @@ _PURGE_INTERVAL = 5
 
 
 class LocalPool:
-    def __init__(self, board: Board, cache: Cache, directory: Path) -> None:
-        self._board = board
+    def __init__(self, job_store: JobStore, cache: Cache, directory: Path) -> None:
+        self._job_store = job_store
         self._cache = cache
         self._directory = directory
         self._mutex = threading.Lock()
@@ -45,7 +45,7 @@ class LocalPool:
             if self._started_in == os.getpid():
                 return
             self._started_in, self._seats = os.getpid(), []
-            for number, worker in enumerate(Worker.team(self._board, self._cache)):
+            for number, worker in enumerate(Worker.team(self._job_store, self._cache)):
                 thread = threading.Thread(target=self._offer, args=(worker, number), daemon=True)
                 self._seats.append((worker, thread))
                 thread.start()
@@ -88,7 +88,7 @@ class LocalPool:
             try:
                 if time.monotonic() - purged > _PURGE_INTERVAL:
                     purged = time.monotonic()
-                    self._board.store.purge()
+                    self._job_store.store.purge()
                 if worker.run_next():
                     worked = time.monotonic()
                     continue

@@ -15,11 +15,11 @@ from typing import Any, Protocol
 from engine.budget import Budget
 from engine.errors import InputError
 from engine.runtime import codec
-from engine.runtime.board import Board, Part
 from engine.runtime.cache import MISSING, Cache
 from engine.runtime.call import Call, is_partial
+from engine.runtime.job_queue import OUTCOME_SECONDS, Job, JobQueue, Lane
+from engine.runtime.job_store import JobStore, Part
 from engine.runtime.local_pool import LocalPool
-from engine.runtime.schedule import OUTCOME_SECONDS, Job, Lane, Schedule
 from engine.runtime.settings import Settings
 from engine.runtime.sqlite_store import SqliteStore
 from engine.runtime.status import JobStatus, Result
@@ -54,10 +54,10 @@ class _Request:
 class Runtime:
     """Safe to share between threads. It opens nothing until first used, so it may be made before a fork."""
 
-    def __init__(self, settings: Settings, cache: Cache, board: Board, pool: Pool) -> None:
+    def __init__(self, settings: Settings, cache: Cache, job_store: JobStore, pool: Pool) -> None:
         self.settings = settings
         self._cache = cache
-        self._board = board
+        self._job_store = job_store
         self._pool = pool
 
     @classmethod
@@ -72,12 +72,12 @@ class Runtime:
                     "BIONOMIC_REDIS_URL needs Bionomic installed with its “redis” extra."
                 ) from error
             shared = CeleryPool(settings)
-            return cls(settings, shared.cache, shared.board, shared)
+            return cls(settings, shared.cache, shared.job_store, shared)
         directory = _writable(settings.run_dir or settings.cache_dir / "run")
         cache = Cache(SqliteStore(settings.cache_dir / "results.sqlite", settings.cache_mb))
-        jobs: Store = SqliteStore(directory / "jobs.sqlite", _JOB_STORE_MB, transient=True)
-        board = Board(jobs, settings)
-        return cls(settings, cache, board, LocalPool(board, cache, directory))
+        store: Store = SqliteStore(directory / "jobs.sqlite", _JOB_STORE_MB, transient=True)
+        job_store = JobStore(store, settings)
+        return cls(settings, cache, job_store, LocalPool(job_store, cache, directory))
 
     def compute(
         self, function: Callable[..., Result], /, *args: Any, seconds: float = 10, **kwargs: Any
@@ -91,7 +91,7 @@ class Runtime:
         partial_key = f"{key}:{seconds:g}"
         if (result := self._cache.load(key)) is not MISSING:
             return result
-        with self._board.store.lock(key, seconds + 1):
+        with self._job_store.store.lock(key, seconds + 1):
             for each in (key, partial_key):
                 if (result := self._cache.load(each)) is not MISSING:
                     return result
@@ -108,7 +108,7 @@ class Runtime:
         /,
         *args: Any,
         client: str,
-        slot: str | None = None,
+        purpose: str | None = None,
         address: str = "",
         seconds: float = 10,
         wait: float = 0,
@@ -119,7 +119,7 @@ class Runtime:
         """Start `function(*args, **kwargs)` in the pool, or say how it is going: call again to poll.
 
         client: names one open page. A job that no client polls is dropped.
-        slot: a client has one job a slot, and a new one replaces the old. By default, the function's name.
+        purpose: a client's new job replaces its old one of the same purpose. By default, the function's name.
         address: the client's network address, which has a bounded share of the queue.
         seconds: the job's budget. Up to `QUICK_SECONDS` it never waits behind long jobs.
         wait: how long to wait here for the job to end.
@@ -131,7 +131,7 @@ class Runtime:
             raise PermissionError(f"{call.name} is not listed in engine/runtime/permitted.py")
         key, seconds = call.key(), min(float(seconds), self.settings.max_job_seconds)
         job_id = _digest(key, seconds, client if private else None)
-        ticket = _digest(client, slot or function.__name__)
+        ticket = _digest(client, purpose or function.__name__)
         request = _Request(call, key, job_id, ticket, _digest(client), _digest(address), seconds, private)
         started = time.monotonic()
         try:
@@ -144,30 +144,30 @@ class Runtime:
             return JobStatus("busy", reason="unavailable")
         return status
 
-    def glance(self, client: str, slots: Collection[str]) -> dict[str, JobStatus[Any]] | None:
+    def glance(self, client: str, purposes: Collection[str]) -> dict[str, JobStatus[Any]] | None:
         """A cheap poll, without previews, of jobs that were submitted before. None means: submit again."""
 
-        def look(schedule: Schedule) -> dict[str, JobStatus[Any]] | None:
+        def look(queue: JobQueue) -> dict[str, JobStatus[Any]] | None:
             statuses = {}
-            for slot in slots:
-                job_id = schedule.watch(_digest(client, slot))
-                if job_id is None or _needs_announcing(schedule, schedule.jobs[job_id]):
+            for purpose in purposes:
+                job_id = queue.watch(_digest(client, purpose))
+                if job_id is None or _needs_announcing(queue, queue.jobs[job_id]):
                     return None
-                statuses[slot] = _status(schedule, job_id)
+                statuses[purpose] = _status(queue, job_id)
             return statuses
 
         try:
-            return self._board.change(look)
+            return self._job_store.change(look)
         except StoreError:
             return None
 
-    def cancel(self, client: str, slot: str) -> None:
-        """Give up the client's job in this slot. It stops unless somebody else wants it too.
+    def cancel(self, client: str, purpose: str) -> None:
+        """Give up the client's job for this purpose. It stops unless somebody else wants it too.
 
         Later polls answer "cancelled", with what the job had, until one of them asks to retry.
         """
         with suppress(StoreError):
-            self._board.change(lambda schedule: schedule.stop(_digest(client, slot)))
+            self._job_store.change(lambda queue: queue.stop(_digest(client, purpose)))
 
     def start(self) -> None:
         """Start the job processes now instead of at the first job."""
@@ -179,7 +179,7 @@ class Runtime:
     def is_available(self) -> bool:
         """Whether jobs can be queued."""
         try:
-            return self._board.change(lambda schedule: True)
+            return self._job_store.change(lambda queue: True)
         except StoreError:
             return False
 
@@ -187,8 +187,8 @@ class Runtime:
         """Whether every job that is waiting or running came from the address `apart_from`."""
         own = _digest(apart_from)
         try:
-            return self._board.change(
-                lambda schedule: all(job.address == own for job in schedule.jobs.values() if job.active)
+            return self._job_store.change(
+                lambda queue: all(job.address == own for job in queue.jobs.values() if job.active)
             )
         except StoreError:
             return False
@@ -196,10 +196,10 @@ class Runtime:
     def _poll(self, request: _Request, retry: bool) -> JobStatus[Any]:
         if not request.private and (result := self._cache.load(request.key)) is not MISSING:
             with suppress(StoreError):
-                self._board.change(lambda schedule: schedule.release(request.ticket))
+                self._job_store.change(lambda queue: queue.release(request.ticket))
             return JobStatus("done", 1.0, result)
         self._pool.start()
-        status, lane = self._board.change(lambda schedule: self._enter(schedule, request, retry))
+        status, lane = self._job_store.change(lambda queue: self._enter(queue, request, retry))
         if lane:
             self._pool.announce(lane)
         if status.state == "running":
@@ -207,26 +207,24 @@ class Runtime:
             return status if preview is MISSING else replace(status, preview=preview)
         return status if status.state in ("queued", "busy") else self._collect(request, status)
 
-    def _enter(
-        self, schedule: Schedule, request: _Request, retry: bool
-    ) -> tuple[JobStatus[Any], Lane | None]:
+    def _enter(self, queue: JobQueue, request: _Request, retry: bool) -> tuple[JobStatus[Any], Lane | None]:
         """Register the request. Returns the job's state, and its lane if the workers should be told."""
-        fresh = Job(request.key, request.seconds, request.private, request.address, schedule.now)
+        fresh = Job(request.key, request.seconds, request.private, request.address, queue.now)
         fresh.task = request.call.function.__name__
-        if refusal := schedule.request(request.ticket, request.client, request.job_id, fresh, retry=retry):
+        if refusal := queue.request(request.ticket, request.client, request.job_id, fresh, retry=retry):
             return JobStatus("busy", reason=refusal), None
-        job = schedule.jobs.get(request.job_id)
+        job = queue.jobs.get(request.job_id)
         if job is None:
             return JobStatus("cancelled"), None
-        if schedule.tickets[request.ticket].stopped and job.active and schedule.is_wanted(request.job_id):
+        if queue.tickets[request.ticket].stopped and job.active and queue.is_wanted(request.job_id):
             return JobStatus("cancelled", job.fraction), None
-        status = _status(schedule, request.job_id)
-        if not _needs_announcing(schedule, job):
+        status = _status(queue, request.job_id)
+        if not _needs_announcing(queue, job):
             return status, None
         # Written before the job becomes visible, and renewed only while somebody waits for it.
-        job.announced = schedule.now
+        job.announced = queue.now
         data = codec.encode((request.call.name, request.call.arguments))
-        self._board.write(request.job_id, "request", data, OUTCOME_SECONDS)
+        self._job_store.write(request.job_id, "request", data, OUTCOME_SECONDS)
         return status, job.lane
 
     def _collect(self, request: _Request, status: JobStatus[Any]) -> JobStatus[Any]:
@@ -237,9 +235,9 @@ class Runtime:
         if status.state == "failed" and status.reason != "input":
             return status
         if outcome is MISSING or request.private:
-            self._board.change(lambda schedule: schedule.forget(request.job_id))
-            self._board.erase(request.job_id, "request", "preview", "outcome")
-            self._board.store.purge()
+            self._job_store.change(lambda queue: queue.forget(request.job_id))
+            self._job_store.erase(request.job_id, "request", "preview", "outcome")
+            self._job_store.store.purge()
         if outcome is MISSING:
             return JobStatus("queued")  # the store lost it, and the next poll starts the job again
         if status.state == "done":
@@ -249,19 +247,19 @@ class Runtime:
         return JobStatus("failed", reason="input", error=error)
 
     def _read(self, request: _Request, part: Part) -> Any:
-        data = self._board.read(request.job_id, part)
+        data = self._job_store.read(request.job_id, part)
         with suppress(codec.CodecError):
             return codec.decode(data or b"")
         return MISSING
 
 
-def _status(schedule: Schedule, job_id: str) -> JobStatus[Any]:
-    job, ahead = schedule.jobs[job_id], schedule.ahead_of(job_id)
+def _status(queue: JobQueue, job_id: str) -> JobStatus[Any]:
+    job, ahead = queue.jobs[job_id], queue.ahead_of(job_id)
     return JobStatus(job.state, job.fraction, reason=job.reason, ahead=ahead, previews=job.previews)
 
 
-def _needs_announcing(schedule: Schedule, job: Job) -> bool:
-    return job.state == "queued" and schedule.now - job.announced >= _ANNOUNCE_INTERVAL
+def _needs_announcing(queue: JobQueue, job: Job) -> bool:
+    return job.state == "queued" and queue.now - job.announced >= _ANNOUNCE_INTERVAL
 
 
 def _digest(*parts: object) -> str:

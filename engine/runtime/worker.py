@@ -1,4 +1,4 @@
-"""Takes jobs from the board and supervises the process that runs them."""
+"""Takes jobs from the job store and supervises the process that runs them."""
 
 import logging
 import math
@@ -7,11 +7,11 @@ import uuid
 from contextlib import suppress
 from typing import Literal
 
-from engine.runtime.board import Board
 from engine.runtime.cache import MISSING, Cache
+from engine.runtime.job_queue import OUTCOME_SECONDS, Job, Lane
+from engine.runtime.job_store import JobStore
 from engine.runtime.pipe import Kind
 from engine.runtime.process import JobProcess
-from engine.runtime.schedule import OUTCOME_SECONDS, Job, Lane
 from engine.runtime.status import Reason
 from engine.runtime.store import StoreError
 
@@ -26,20 +26,20 @@ _RECYCLE_SHARE = 0.6  # of the memory cap
 
 
 class Worker:
-    def __init__(self, board: Board, cache: Cache, lane: Lane) -> None:
-        self._board = board
+    def __init__(self, job_store: JobStore, cache: Cache, lane: Lane) -> None:
+        self._job_store = job_store
         self._cache = cache
         self.lane = lane
-        self._settings = board.settings
+        self._settings = job_store.settings
         self._name = uuid.uuid4().hex[:8]
         self._process: JobProcess | None = None
         self._closed = False
 
     @classmethod
-    def team(cls, board: Board, cache: Cache) -> list["Worker"]:
+    def team(cls, job_store: JobStore, cache: Cache) -> list["Worker"]:
         """One worker for each seat that a machine has."""
-        quick = [cls(board, cache, "quick") for _ in range(board.settings.quick_workers)]
-        return quick + [cls(board, cache, "heavy") for _ in range(board.settings.heavy_workers)]
+        quick = [cls(job_store, cache, "quick") for _ in range(job_store.settings.quick_workers)]
+        return quick + [cls(job_store, cache, "heavy") for _ in range(job_store.settings.heavy_workers)]
 
     def prepare(self) -> JobProcess:
         """Have a process ready, replacing one that has died, grown large or run many jobs."""
@@ -58,13 +58,13 @@ class Worker:
         """Run one job to its end. Returns whether there was one."""
         if self._closed:
             return False
-        claimed = self._board.change(lambda schedule: schedule.claim(self.lane, self._name))
+        claimed = self._job_store.change(lambda queue: queue.claim(self.lane, self._name))
         if claimed is None:
             return False
         job_id, job = claimed
-        request = self._board.read(job_id, "request")
+        request = self._job_store.read(job_id, "request")
         if not job.private and self._cache.load(job.key) is not MISSING:
-            self._board.change(lambda schedule: schedule.forget(job_id))
+            self._job_store.change(lambda queue: queue.forget(job_id))
         elif request is None:
             self._end(job_id, "cancelled")  # the next poll brings the request again
         else:
@@ -103,7 +103,7 @@ class Worker:
                 fraction = min(1.0, max(fraction, number))
                 if data:
                     with suppress(StoreError):
-                        self._board.write(job_id, "preview", data, job.seconds + OUTCOME_SECONDS)
+                        self._job_store.write(job_id, "preview", data, job.seconds + OUTCOME_SECONDS)
                         previews += 1
             elif kind is Kind.CLOSED:
                 break
@@ -128,12 +128,12 @@ class Worker:
         process.kill()
         if not self._closed:
             log.warning("The process of job %s died", job_id[:8])
-        self._board.change(lambda schedule: schedule.lose(job_id, self._name, blameless=self._closed))
+        self._job_store.change(lambda queue: queue.lose(job_id, self._name, blameless=self._closed))
         return "lost"
 
     def _beat(self, job_id: str, fraction: float, previews: int) -> bool:
         try:
-            return self._board.change(lambda schedule: schedule.beat(job_id, self._name, fraction, previews))
+            return self._job_store.change(lambda queue: queue.beat(job_id, self._name, fraction, previews))
         except StoreError:
             return True  # the store may be back before the job ends
 
@@ -145,11 +145,11 @@ class Worker:
             log.error("Job %s raised an exception:\n%s", job_id[:8], data.decode())
             return self._end(job_id, "failed", "error")
         if kind is Kind.COMPLETE and not job.private and self._cache.save(job.key, data):
-            self._board.change(lambda schedule: schedule.forget(job_id))
-            self._board.erase(job_id, "request", "preview")
+            self._job_store.change(lambda queue: queue.forget(job_id))
+            self._job_store.erase(job_id, "request", "preview")
             return "done"
         try:
-            self._board.write(job_id, "outcome", data, OUTCOME_SECONDS + 1)
+            self._job_store.write(job_id, "outcome", data, OUTCOME_SECONDS + 1)
         except StoreError as error:
             log.error("The result of job %s cannot be handed over: %s", job_id[:8], error)
             return self._end(job_id, "failed", "error")
@@ -162,6 +162,6 @@ class Worker:
     ) -> str:
         if reason in ("time-limit", "memory-limit"):
             log.warning("Job %s was stopped at its %s", job_id[:8], reason.replace("-", " "))
-        self._board.erase(job_id, "request")
-        self._board.change(lambda schedule: schedule.end(job_id, self._name, state, reason))
+        self._job_store.erase(job_id, "request")
+        self._job_store.change(lambda queue: queue.end(job_id, self._name, state, reason))
         return state

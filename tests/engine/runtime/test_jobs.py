@@ -49,7 +49,7 @@ def test_thirty_identical_jobs_compute_once(make_runtime, log):
 def test_the_pool_is_bounded_across_runtimes_and_quick_jobs_pass_heavy_ones(make_runtime, tmp_path, log):
     runtimes = [make_runtime() for _ in range(3)]
     for n in range(2):
-        start_gated(runtimes[n], str(tmp_path / f"map {n}"), "a", slot=f"map {n}")
+        start_gated(runtimes[n], str(tmp_path / f"map {n}"), "a", purpose=f"map {n}")
     assert runtimes[2].submit(gated, 1, log, client="b", seconds=100, wait=0.5).state == "queued"
     assert runtimes[2].submit(echo, 1, log, client="c", wait=60).result == Answer(1)
     (quick,), (heavy,) = runs(log), runs(tmp_path / "map 0")
@@ -70,12 +70,12 @@ def test_a_shared_job_stops_only_when_nobody_wants_it(make_runtime, log):
 
 
 @pytest.mark.parametrize("cached", [False, True])
-def test_a_newer_request_in_the_slot_stops_the_older_job(make_runtime, log, cached):
+def test_a_newer_request_of_the_same_purpose_stops_the_older_job(make_runtime, log, cached):
     runtime = make_runtime(patience=100)
     if cached:
         runtime.compute(echo, 2)
-    start_gated(runtime, log, "a", slot="view")
-    assert runtime.submit(echo, 2, client="a", slot="view", wait=60).result == Answer(2)
+    start_gated(runtime, log, "a", purpose="view")
+    assert runtime.submit(echo, 2, client="a", purpose="view", wait=60).result == Answer(2)
     assert eventually(Path(f"{log}.stopped").exists)
 
 

@@ -53,8 +53,8 @@ class Ticket:
 
 
 @dataclass
-class Schedule:
-    """Jobs by id, in order of arrival, and tickets by client and slot."""
+class JobQueue:
+    """Jobs by id, in order of arrival, and tickets by client and purpose."""
 
     settings: Settings
     now: float
