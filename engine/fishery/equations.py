@@ -10,8 +10,8 @@ from collections.abc import Collection
 from contextlib import suppress
 
 from engine.errors import InputError
-from engine.fishery.algebra import Draft, depends_on, vanishes_with
 from engine.fishery.roles import capacity_text, catch_text, fleet_kind, profit_text, roles_of, size_text
+from engine.model.rewriting import ModelBuilder, depends_on, vanishes_with
 from engine.model.schema import Model, Parameter, State
 
 NO_LIMIT = 1e30
@@ -41,7 +41,7 @@ class Equations:
 
     def __init__(self, model: Model, kinds: Collection[str], *, taken: bool, stage: int, scheduled: bool):
         self.base, self.kinds, self.scheduled = model, kinds, scheduled
-        self.roles, self.fleet, self.draft = roles_of(model), fleet_kind(model), Draft(model)
+        self.roles, self.fleet, self.builder = roles_of(model), fleet_kind(model), ModelBuilder(model)
         self.taken = taken and self.fleet in ("open", "fixed")
         self.names: dict[str, str] = {}
         self.series = {"stock": self.roles.stock, "effort": self.roles.effort, "catch": catch_text(model)}
@@ -65,22 +65,24 @@ class Equations:
 
     def setting(self, key: str) -> str:
         if key not in self.names:
-            self.names[key] = self.draft.add_parameter(Parameter(_SYMBOLS.get(key, key), 0.0))
+            self.names[key] = self.builder.add_parameter(Parameter(_SYMBOLS.get(key, key), 0.0))
         return self.names[key]
 
     def time(self) -> str:
         if not self.clock:
-            self.clock = self.draft.add_state(State("year", "1", 0.0, (-1.0, 1.0)))
+            self.clock = self.builder.add_state(State("year", "1", 0.0, (-1.0, 1.0)))
             if self.base.discrete:
-                self.draft.set_equation(self.clock, f"{self.clock} + 1")
+                self.builder.set_equation(self.clock, f"{self.clock} + 1")
         return self.clock
 
     def replace(self, name: str, text: str) -> None:
         """Put an expression in place of a parameter, in every equation and series."""
-        change = {name: self.draft.define(name, text)}
+        change = {name: self.builder.define(name, text)}
         for state in self.base.state_names:
-            self.draft.set_equation(state, self.draft.rewrite(self.draft.states[state].equation, change))
-        self.series = {key: old and self.draft.rewrite(old, change) for key, old in self.series.items()}
+            self.builder.set_equation(
+                state, self.builder.rewrite(self.builder.states[state].equation, change)
+            )
+        self.series = {key: old and self.builder.rewrite(old, change) for key, old in self.series.items()}
 
     def _allowed(self) -> str:
         if self.scheduled:
@@ -91,7 +93,7 @@ class Equations:
             stock = self.roles.stock
             ramp = f"({stock} - {limit})/max({trigger} - {limit}, 1e-6*({capacity_text(self.base)}))"
             limits.append(f"{rate}*{stock}*min(1, max(0, {ramp}))")
-        return self.draft.define("allowed", f"min({', '.join(limits)}, {NO_LIMIT})") if limits else ""
+        return self.builder.define("allowed", f"min({', '.join(limits)}, {NO_LIMIT})") if limits else ""
 
     def _harvest(self, stage: int) -> None:
         for index, name in enumerate(self.roles.harvests if self.allowed or "season" in self.kinds else ()):
@@ -106,60 +108,62 @@ class Equations:
         return f"min({largest}, {self.setting('cap')})" if "cap" in self.kinds else largest
 
     def _limit_catch(self) -> None:
-        draft, roles = self.draft, self.roles
-        self.free_catch = draft.rewrite(self.series["catch"], {})
+        builder, roles = self.builder, self.roles
+        self.free_catch = builder.rewrite(self.series["catch"], {})
         full = {}
         if self.taken:
             # A fixed effort stands in the equations under the name that the cap gave it.
             effort = self.series["effort"]
-            full = {effort: draft.define("most_effort", self._switch(self._largest_effort(), effort))}
-        catch = draft.rewrite(self.free_catch, full)
-        self.series["possible"] = draft.define("possible", f"{self.open}*{catch}")
+            full = {effort: builder.define("most_effort", self._switch(self._largest_effort(), effort))}
+        catch = builder.rewrite(self.free_catch, full)
+        self.series["possible"] = builder.define("possible", f"{self.open}*{catch}")
         # The tiny addition keeps a quota of zero on a stock of zero from dividing by zero.
         used = (
             f"*{self.allowed}/max({self.allowed}, {self.series['possible']} + 1e-30)" if self.allowed else ""
         )
-        self.share = draft.define("open_share", f"{self.open}{used}")
+        self.share = builder.define("open_share", f"{self.open}{used}")
         if self.fleet == "none":
-            equation = draft.states[roles.stock].equation
-            draft.set_equation(roles.stock, f"({equation}) + (1 - {self.share})*{catch}")
+            equation = builder.states[roles.stock].equation
+            builder.set_equation(roles.stock, f"({equation}) + (1 - {self.share})*{catch}")
         else:
             for name in self.base.state_names:
-                equation = draft.states[name].equation
-                if name != roles.effort and roles.effort in depends_on(draft.model(), equation):
-                    idle = draft.rewrite(equation, {self.series["effort"]: "0"})
-                    draft.set_equation(name, self._average(draft.rewrite(equation, full), idle))
-        self.series["catch"] = draft.define("catch", f"{self.share}*{catch}")
+                equation = builder.states[name].equation
+                if name != roles.effort and roles.effort in depends_on(builder.model(), equation):
+                    idle = builder.rewrite(equation, {self.series["effort"]: "0"})
+                    builder.set_equation(name, self._average(builder.rewrite(equation, full), idle))
+        self.series["catch"] = builder.define("catch", f"{self.share}*{catch}")
         if self.fleet == "fixed":
             # Nobody goes on trying to take a quota from a stock that is gone.
             trying = self._switch(f"min(1, {roles.stock}/{self.remnant})", "1") if self.taken else "1"
             for key in filter(self.series.get, ("effort", "profit")):
-                self.series[key] = f"({trying})*{self.share}*{draft.rewrite(self.series[key], full)}"
+                self.series[key] = f"({trying})*{self.share}*{builder.rewrite(self.series[key], full)}"
 
     def _average(self, fishing: str, idle: str) -> str:
         return f"{idle} + {self.share}*({fishing} - {idle})"
 
     def _idle(self, text: str) -> str:
         """The fleet's equation or profit when it earns nothing: at no price, or else its costs alone."""
-        roles, used = self.roles, depends_on(self.draft.model(), text)
+        roles, used = self.roles, depends_on(self.builder.model(), text)
         if roles.price in used:
             with suppress(InputError):  # it may divide by the price
-                return self.draft.rewrite(text, {roles.price: "0"})
+                return self.builder.rewrite(text, {roles.price: "0"})
         if roles.cost in used:
-            return f"({self.draft.rewrite(text, {})} - {self.draft.rewrite(text, {roles.cost: '0'})})"
-        return self.draft.rewrite(text, {roles.stock: "0"})
+            return f"({self.builder.rewrite(text, {})} - {self.builder.rewrite(text, {roles.cost: '0'})})"
+        return self.builder.rewrite(text, {roles.stock: "0"})
 
     def _market(self) -> None:
         """Prices and costs, in the profit and the fleet's equation."""
-        draft, roles, kinds = self.draft, self.roles, self.kinds
-        fleet = draft.states[roles.effort].equation if self.fleet == "open" else ""
+        builder, roles, kinds = self.builder, self.roles, self.kinds
+        fleet = builder.states[roles.effort].equation if self.fleet == "open" else ""
         profit, price, cost = self.series["profit"], roles.price, roles.cost
         if self.share and self.fleet == "open":
-            fleet = self._average(draft.rewrite(fleet, {}), self._idle(fleet))
+            fleet = self._average(builder.rewrite(fleet, {}), self._idle(fleet))
             if profit and self.taken and price:
-                profit = f"{draft.rewrite(profit, {})} + {price}*({self.series['catch']} - {self.free_catch})"
+                profit = (
+                    f"{builder.rewrite(profit, {})} + {price}*({self.series['catch']} - {self.free_catch})"
+                )
             elif profit and not self.taken:
-                profit = self._average(draft.rewrite(profit, {}), self._idle(profit))
+                profit = self._average(builder.rewrite(profit, {}), self._idle(profit))
         elif self.share and profit and self.fleet == "none":
             profit = f"{self.share}*({profit})"
         if "seasons" in kinds:
@@ -177,20 +181,22 @@ class Equations:
             cost = f"{cost} + {self.setting('fee')}"
             public.append(f"{self.names['fee']}*{roles.effort}")
         paid = {
-            name: draft.define(name, text)
+            name: builder.define(name, text)
             for name, text in ((roles.price, price), (roles.cost, cost))
             if text != name
         }
-        self.series |= {"profit": profit and draft.rewrite(profit, paid), "public": " + ".join(public)}
+        self.series |= {"profit": profit and builder.rewrite(profit, paid), "public": " + ".join(public)}
         if roles.price in paid:
-            paid[roles.price] = draft.define("felt", f"max({paid[roles.price]}, {LEAST_PRICE}*{roles.price})")
+            paid[roles.price] = builder.define(
+                "felt", f"max({paid[roles.price]}, {LEAST_PRICE}*{roles.price})"
+            )
         if fleet:
-            draft.set_equation(roles.effort, draft.rewrite(fleet, paid))
+            builder.set_equation(roles.effort, builder.rewrite(fleet, paid))
 
     def _steer_fleet(self) -> None:
         """Stop entry at a cap, and have effort follow a quota that is always taken."""
         effort, stock = self.roles.effort, self.roles.stock
-        equation = self.draft.states[effort].equation
+        equation = self.builder.states[effort].equation
         ceiling = self.setting("cap") if "cap" in self.kinds else ""
         if self.taken:
             quota, catch = self.allowed, f"{self.open}*{self.free_catch}"
@@ -205,15 +211,15 @@ class Equations:
         if ceiling and self.base.discrete:
             equation = f"min({equation}, {ceiling})"
         elif ceiling:
-            if vanishes_with(self.draft.model(), equation, effort):
+            if vanishes_with(self.builder.model(), equation, effort):
                 # Solvers divide such an equation by the effort, which for a cap of zero would be 0/0.
                 ceiling = f"({ceiling})*{effort}/({effort} + 1e-30)"
             # min(equation, speed*(ceiling - effort)), in a form that plainly vanishes with the effort.
             equation = f"min({equation} + {_SPEED}*{effort}, {_SPEED}*({ceiling})) - {_SPEED}*{effort}"
-        self.draft.set_equation(effort, equation)
+        self.builder.set_equation(effort, equation)
 
     def model(self) -> Model:
         roles = dataclasses.replace(
             self.roles, catch=self.series.get("catch", ""), profit=self.series.get("profit", "")
         )
-        return self.draft.model(fishery=roles)
+        return self.builder.model(fishery=roles)

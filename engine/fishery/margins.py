@@ -15,9 +15,9 @@ from engine.dynamics.results import DEFAULT_THRESHOLD, Equilibrium, Fate, Outcom
 from engine.dynamics.roots.search import is_feasible
 from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import collapse_floor
-from engine.fishery.algebra import depends_on
 from engine.model.inputs import default_axis, parameter_named, start_vector
 from engine.model.program import SINGULAR, ZERO
+from engine.model.rewriting import depends_on
 from engine.model.schema import Axis, Model
 
 REACH = 10.0  # a parameter is followed to this multiple of its value, and to this fraction

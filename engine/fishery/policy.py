@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from engine.errors import InputError
-from engine.fishery.algebra import depends_on
 from engine.fishery.roles import catch_text, fleet_kind, profit_text, state_named
 from engine.model.inputs import check_parameter
+from engine.model.rewriting import depends_on
 from engine.model.schema import Model, Parameter
 
 MOST_YEARS = 200

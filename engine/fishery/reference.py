@@ -11,7 +11,6 @@ from scipy.optimize import brentq
 from engine.arrays import Floats
 from engine.dynamics.attractors.capture import NEUTRAL
 from engine.dynamics.equilibria import find_equilibria
-from engine.fishery.algebra import slopes
 from engine.fishery.equations import LEAST_PRICE
 from engine.fishery.policy import Policy, obstacle, share
 from engine.fishery.roles import (
@@ -29,7 +28,7 @@ from engine.fishery.roles import (
 from engine.fishery.stages import HarvestDomain, best_mixed_harvest, harvest_domain
 from engine.fishery.sustained import SustainedCurve
 from engine.fishery.transform import apply_policy
-from engine.model.evaluation import evaluate, stock_capacity
+from engine.model.evaluation import evaluate, slopes, stock_capacity
 from engine.model.inputs import check_parameter
 from engine.model.schema import Model
 

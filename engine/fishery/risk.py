@@ -12,11 +12,11 @@ from engine.arrays import Floats
 from engine.budget import Budget
 from engine.errors import InputError
 from engine.fishery import years as kernel
-from engine.fishery.algebra import depends_on
 from engine.fishery.policy import checked_number, checked_table, share, whole_number
 from engine.fishery.roles import roles_of, state_named, unfished_stock
 from engine.fishery.schedule import Case, Runs, Schedule
 from engine.model.expressions import names_in, parse
+from engine.model.rewriting import depends_on
 from engine.model.schema import Model, Parameter
 from engine.parallel import in_chunks
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from engine.dynamics.equilibria import find_equilibria
 from engine.errors import InputError
-from engine.fishery.algebra import Draft
 from engine.model.evaluation import evaluate, stock_capacity
 from engine.model.inputs import parameter_values
+from engine.model.rewriting import ModelBuilder
 from engine.model.schema import Fishery, Model, Parameter, State
 
 # What sets the catch: an effort that follows its own equation, a fixed effort, a harvest of each stage,
@@ -71,17 +71,19 @@ def capacity_text(model: Model) -> str:
 
 def with_fixed_effort(model: Model) -> Model:
     """The model with its fishing set by parameters. Where it names no effort, a fishing mortality serves."""
-    roles, kind, draft = roles_of(model), fleet_kind(model), Draft(model)
+    roles, kind, builder = roles_of(model), fleet_kind(model), ModelBuilder(model)
     if kind == "open":
-        del draft.states[roles.effort]
+        del builder.states[roles.effort]
         fleet = state_named(model, roles.effort)
-        draft.parameters[fleet.name] = Parameter(fleet.name, 0.0, fleet.range)
+        builder.parameters[fleet.name] = Parameter(fleet.name, 0.0, fleet.range)
     elif kind == "none" and roles.catch:
-        rate = draft.add_parameter(Parameter("mortality", 0.0, (0.0, 1.0)))
+        rate = builder.add_parameter(Parameter("mortality", 0.0, (0.0, 1.0)))
         catch = f"{rate}*{roles.stock}"
-        draft.set_equation(roles.stock, f"({draft.states[roles.stock].equation}) + ({roles.catch}) - {catch}")
+        builder.set_equation(
+            roles.stock, f"({builder.states[roles.stock].equation}) + ({roles.catch}) - {catch}"
+        )
         roles = dataclasses.replace(roles, effort=rate, catch=catch, profit="", cost="")
-    return draft.model(fishery=roles)
+    return builder.model(fishery=roles)
 
 
 def controls(fixed: Model) -> tuple[str, ...]:

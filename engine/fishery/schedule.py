@@ -71,16 +71,16 @@ class Schedule:
 
     def _add_noise_and_totals(self) -> None:
         equations, discrete = self.equations, self.case.model.discrete
-        draft, stock, noise = equations.draft, equations.roles.stock, equations.setting("noise")
-        equation = draft.states[stock].equation
-        draft.set_equation(
+        builder, stock, noise = equations.builder, equations.roles.stock, equations.setting("noise")
+        equation = builder.states[stock].equation
+        builder.set_equation(
             stock, f"({equation})*exp({noise})" if discrete else f"{equation} + {noise}*{stock}"
         )
         for key in self.series:
             # The integrator is exact to a ten-thousandth of a scale, which is more than a total needs.
             scale = f"1e4*{equations.setting(f'{key}_size')}"
-            name = draft.add_state(State(f"total_{key}", "0", 0.0, (-1.0, 1.0), scale=scale))
-            draft.set_equation(name, f"{name} + " * discrete + f"({equations.series[key]})")
+            name = builder.add_state(State(f"total_{key}", "0", 0.0, (-1.0, 1.0), scale=scale))
+            builder.set_equation(name, f"{name} + " * discrete + f"({equations.series[key]})")
 
     def _size(self, text: str) -> float:
         return float(evaluate(self.case.model, text, self.base_values))

@@ -11,10 +11,10 @@ from scipy.optimize import brentq
 from engine.arrays import Bools, Floats
 from engine.dynamics.equilibria import plain_states
 from engine.dynamics.roots.search import find_roots, new_roots
-from engine.fishery.algebra import Draft, slopes
 from engine.fishery.roles import catch_text, change_text, controls, roles_of, size_text
 from engine.model.compiled import compiled
-from engine.model.evaluation import evaluate
+from engine.model.evaluation import evaluate, slopes
+from engine.model.rewriting import ModelBuilder
 from engine.model.schema import Model, Parameter, State
 
 _ATTEMPTS = 12
@@ -25,17 +25,17 @@ _SHARES = np.concatenate([_TAIL, np.linspace(0, 1, 161)[1:-1], 1 - _TAIL[::-1]])
 
 def _swapped(fixed: Model, control: str) -> Model:
     """A flow with the stock as a parameter and the control as a state, whose equilibria are those wanted."""
-    stock, draft = roles_of(fixed).stock, Draft(fixed)
+    stock, builder = roles_of(fixed).stock, ModelBuilder(fixed)
     for state in fixed.states:
-        draft.states[state.name] = dataclasses.replace(
+        builder.states[state.name] = dataclasses.replace(
             state, equation=change_text(fixed, state), held_at_zero=False
         )
     # As a factor, a control that stands under a root is solved for in its logarithm.
-    balance = f"{control}*({draft.states.pop(stock).equation})"
-    draft.states[control] = State(control, balance, 0.0, (0.0, float(size_text(fixed, control))))
-    del draft.parameters[control]
-    draft.parameters[stock] = Parameter(stock, 0.0)
-    return draft.model(time="continuous", fishery=None)
+    balance = f"{control}*({builder.states.pop(stock).equation})"
+    builder.states[control] = State(control, balance, 0.0, (0.0, float(size_text(fixed, control))))
+    del builder.parameters[control]
+    builder.parameters[stock] = Parameter(stock, 0.0)
+    return builder.model(time="continuous", fishery=None)
 
 
 class SustainedCurve:

@@ -95,7 +95,7 @@ def apply_policy(model: Model, parameters: Mapping[str, float], policy: Policy) 
         return Managed(model, values)
     equations, described = _constant_part(model, policy), lever_parameters(model, values)
     for key, name in equations.names.items():
-        equations.draft.parameters[name] = dataclasses.replace(described[key], name=name)
+        equations.builder.parameters[name] = dataclasses.replace(described[key], name=name)
         values[name] = policy.values[key]
     # What the file says of its own equations need not hold for these.
     managed = dataclasses.replace(equations.model(), remarks=(), domain="")

@@ -1,35 +1,57 @@
-"""Values of a model's expressions in NumPy, for the places where speed matters little."""
+"""Values and derivatives of a model's expressions in NumPy, without compiling anything."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.model.expressions import OPERATIONS, Node, comparisons, parse
+from engine.model.expressions import OPERATIONS, comparisons, parse, value_of
 from engine.model.schema import Model
 
 _ROUNDING = 1e-12
+_COMPLEX_STEP = 1e-40
+_ANALYTIC = {**OPERATIONS, "abs": lambda value: np.where(np.real(value) < 0, -value, value)}
+
+
+def _evaluator(model: Model, values: Mapping[str, Any], *, analytic: bool = False) -> Callable[[str], Any]:
+    """From an expression to its value. Each definition is worked out once, when it is first needed."""
+    definitions = dict(model.definitions)
+    known = {"pi": math.pi, **{parameter.name: parameter.value for parameter in model.parameters}}
+    known = {name: value for name, value in known.items() if name not in definitions} | dict(values)
+
+    def named(name: str) -> Any:
+        if name not in known:
+            known[name] = value(definitions[name])
+        return known[name] if analytic else np.asarray(known[name], dtype=float)
+
+    def value(text: str) -> Any:
+        return value_of(parse(text), named, _ANALYTIC if analytic else OPERATIONS)
+
+    return value
 
 
 def evaluate(model: Model, text: str, values: Mapping[str, Any]) -> Floats:
     """An expression at `values` (numbers or arrays by name). Parameters not given take their defaults."""
-    known = {"pi": math.pi, **{parameter.name: parameter.value for parameter in model.parameters}}
-    definitions = dict(model.definitions)
-    known = {name: value for name, value in known.items() if name not in definitions} | dict(values)
-
-    def value_of(node: Node) -> Any:
-        if node.value is not None:
-            return node.value
-        if node.kind != "name":
-            return OPERATIONS[node.kind](*map(value_of, node.operands))
-        if node.name not in known:
-            known[node.name] = value_of(parse(definitions[node.name]))
-        return np.asarray(known[node.name], dtype=float)
-
     with np.errstate(all="ignore"):
-        return np.asarray(value_of(parse(text)), dtype=float)
+        return np.asarray(_evaluator(model, values)(text), dtype=float)
+
+
+def slopes(model: Model, texts: Sequence[str], values: Mapping[str, Any], names: Sequence[str]) -> Floats:
+    """Derivatives of `texts` by `names`, shaped (..., texts, names), exact to rounding.
+
+    `values` holds every state and each of `names`, as numbers or as arrays of one shape. The method is the
+    complex step (Squire and Trapp 1998).
+    """
+    point: dict[str, Any] = {name: np.asarray(each, dtype=float)[..., None] for name, each in values.items()}
+    shape = (*np.broadcast_shapes(*map(np.shape, values.values())), len(names))
+    for name, direction in zip(names, np.eye(len(names)), strict=True):
+        point[name] = point[name] + 1j * _COMPLEX_STEP * direction
+    value = _evaluator(model, point, analytic=True)
+    with np.errstate(all="ignore"):
+        rows = [np.broadcast_to(np.imag(value(text)) / _COMPLEX_STEP, shape) for text in texts]
+    return np.stack(rows, axis=-2)
 
 
 def holds(model: Model, condition: str, values: Mapping[str, Any]) -> Bools:

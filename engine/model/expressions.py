@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from typing import Any, NamedTuple
@@ -225,6 +225,24 @@ def parse(text: str) -> Node:
     if parser.next.kind != "end":
         raise parser.stray(parser.next)
     return node
+
+
+def value_of(
+    tree: Node,
+    named: Callable[[str], Any],
+    operations: Mapping[str, Callable[..., Any]] = OPERATIONS,
+    constant: Callable[[float], Any] = float,
+) -> Any:
+    """The tree's value in the arithmetic of `operations`, be it of arrays, complex numbers or symbols."""
+
+    def value(node: Node) -> Any:
+        if node.value is not None:
+            return constant(node.value)
+        if node.kind == "name":
+            return named(node.name)
+        return operations[node.kind](*map(value, node.operands))
+
+    return value(tree)
 
 
 def names_in(node: Node) -> set[str]:

@@ -2,14 +2,14 @@
 
 import re
 
-from engine.model.expressions import Node, parse
+from engine.model.expressions import parse
+from engine.model.printing import Binding, Dialect, Printed, write_expression
 from engine.model.schema import Model
 
 _GREEK_NAMES = """alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi
 psi omega Gamma Delta Theta Lambda Sigma Phi Psi Omega"""
 _GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθκλμνξπρστφχψωΓΔΘΛΣΦΨΩ", strict=True))
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
 
 def _split(name: str) -> tuple[str, str]:
@@ -32,43 +32,41 @@ def symbol_latex(name: str) -> str:
     return text + (rf"_{{\mathrm{{{index.replace('_', ',')}}}}}" if index else "")
 
 
-def _within(node: Node, needed: int) -> str:
-    text, binding = _typeset(node)
-    return text if binding >= needed else rf"\left({text}\right)"
+class _Latex(Dialect):
+    brackets = (r"\left(", r"\right)")
+    gap = " "
+    negated = Binding.PRODUCT
 
+    def name(self, name: str) -> Printed:
+        return Printed(symbol_latex(name))
 
-def _typeset(node: Node) -> tuple[str, int]:
-    """The LaTeX of a tree, and how tightly it binds."""
-    if node.kind == "name":
-        return symbol_latex(node.name), _ATOM
-    if node.kind == "number":
-        digits, _, exponent = f"{node.value:.12g}".partition("e")
-        return (rf"{digits}\times 10^{{{int(exponent)}}}", _PRODUCT) if exponent else (digits, _ATOM)
-    first, last = node.operands[0], node.operands[-1]
-    match node.kind:
-        case "+" | "-":
-            return f"{_within(first, _SUM)} {node.kind} {_within(last, _PRODUCT)}", _SUM
-        case "negate":
-            return f"-{_within(first, _PRODUCT)}", _SUM
-        case "*":
-            left = _within(first, _SUM if first.kind == "negate" else _PRODUCT)
-            right = _within(last, _PRODUCT)
-            gap = r" \cdot " if right[0].isdigit() else r"\,"
-            return left + gap + right, _SUM if left.startswith("-") else _PRODUCT
-        case "/":
-            return rf"\frac{{{_within(first, _SUM)}}}{{{_within(last, _SUM)}}}", _POWER
-        case "^":
-            return f"{{{_within(first, _ATOM)}}}^{{{_within(last, _SUM)}}}", _POWER
-        case "sqrt":
-            return rf"\sqrt{{{_within(first, _SUM)}}}", _POWER
-        case "abs":
-            return rf"\left|{_within(first, _SUM)}\right|", _ATOM
-    operands = r",\, ".join(_within(operand, _SUM) for operand in node.operands)
-    return rf"\operatorname{{{node.kind}}}\left({operands}\right)", _POWER
+    def number(self, value: float) -> Printed:
+        digits, _, exponent = f"{value:.12g}".partition("e")
+        if exponent:
+            return Printed(rf"{digits}\times 10^{{{int(exponent)}}}", Binding.PRODUCT)
+        return Printed(digits)
+
+    def product(self, left: Printed, right: Printed) -> Printed:
+        text = self.within(right, Binding.PRODUCT)
+        return self.factors(left, (r" \cdot " if text[0].isdigit() else r"\,") + text)
+
+    def quotient(self, left: Printed, right: Printed) -> Printed:
+        return Printed(rf"\frac{{{left.text}}}{{{right.text}}}", Binding.POWER)
+
+    def power(self, base: Printed, exponent: Printed) -> Printed:
+        return Printed(f"{{{self.within(base, Binding.ATOM)}}}^{{{exponent.text}}}", Binding.POWER)
+
+    def call(self, function: str, *operands: Printed) -> Printed:
+        inner = r",\, ".join(operand.text for operand in operands)
+        if function == "sqrt":
+            return Printed(rf"\sqrt{{{inner}}}", Binding.POWER)
+        if function == "abs":
+            return Printed(rf"\left|{inner}\right|")
+        return Printed(rf"\operatorname{{{function}}}\left({inner}\right)", Binding.POWER)
 
 
 def expression_latex(text: str) -> str:
-    return _typeset(parse(text))[0]
+    return write_expression(parse(text), _Latex())
 
 
 def equations_latex(model: Model) -> tuple[tuple[str, str], ...]:

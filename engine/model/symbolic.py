@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy
 
-from engine.model.expressions import Node, parse
+from engine.model.expressions import parse, value_of
 from engine.model.schema import Model
 
 Expr = Any
@@ -48,6 +48,11 @@ _OPERATIONS = {
 }
 
 
+def _number(value: float) -> Expr:
+    whole = value == int(value) and abs(value) <= 1000
+    return sympy.Integer(int(value)) if whole else sympy.Float(value)
+
+
 class Symbols:
     """A model's names as symbols with made-up names of their own."""
 
@@ -63,15 +68,7 @@ class Symbols:
         self.equations = [self.expression(state.equation) for state in model.states]
 
     def expression(self, text: str) -> Expr:
-        return self._convert(parse(text))
-
-    def _convert(self, node: Node) -> Expr:
-        if node.value is not None:
-            whole = node.value == int(node.value) and abs(node.value) <= 1000
-            return sympy.Integer(int(node.value)) if whole else sympy.Float(node.value)
-        if node.kind == "name":
-            return self._named[node.name]
-        return _OPERATIONS[node.kind](*map(self._convert, node.operands))
+        return value_of(parse(text), self._named.__getitem__, _OPERATIONS, _number)
 
 
 def _never_negative(expression: Expr) -> bool:

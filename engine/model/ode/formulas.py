@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from engine.errors import InputError
 from engine.model import limits
 from engine.model.expressions import FUNCTIONS, NAME, Node, parse, unknown_name
+from engine.model.printing import Binding, Dialect, Printed, write_expression
 
 # XPPAUT's own words that have no counterpart here.
 FOREIGN = frozenset(
@@ -22,7 +23,6 @@ FOREIGN = frozenset(
     }
 )
 _TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{NAME.pattern}|\S")
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _WORK = 100_000  # Tokens handled for a whole file. Functions that call functions can grow without bound.
 
 
@@ -108,39 +108,16 @@ def _arguments(tokens: Sequence[str], at: int, name: str, count: int) -> tuple[l
     raise InputError("This bracket is never closed: add a ).")
 
 
-def write_number(value: float) -> str:
-    return repr(float(value)).removesuffix(".0")
+@dataclass
+class _Xppaut(Dialect):
+    renamed: Mapping[str, str]
+    gap: str
+    negated = Binding.PRODUCT
+
+    def name(self, name: str) -> Printed:
+        return Printed(self.renamed.get(name, name))
 
 
 def write_formula(tree: Node, renamed: Mapping[str, str], gap: str = "") -> str:
     """Text that both programs read as `tree`. `gap` goes around + and -."""
-
-    def within(node: Node, needed: int) -> str:
-        text, binding = written(node)
-        return text if binding >= needed else f"({text})"
-
-    def written(node: Node) -> tuple[str, int]:
-        if node.kind == "name":
-            return renamed.get(node.name, node.name), _ATOM
-        if node.kind == "number":
-            return write_number(node.value or 0.0), _ATOM
-        first, last = node.operands[0], node.operands[-1]
-        match node.kind:
-            case "+" | "-":
-                return f"{within(first, _SUM)}{gap}{node.kind}{gap}{within(last, _PRODUCT)}", _SUM
-            case "negate":
-                return f"-{within(first, _PRODUCT)}", _SUM
-            case "*" | "/":
-                leads = first
-                while leads.kind in ("*", "/"):
-                    leads = leads.operands[0]
-                binding = _SUM if leads.kind == "negate" else _PRODUCT
-                return f"{within(first, binding)}{node.kind}{within(last, _POWER)}", binding
-            case "^":
-                return f"{within(first, _ATOM)}^{within(last, _ATOM)}", _POWER
-        return f"{node.kind}({','.join(within(operand, _SUM) for operand in node.operands)})", _ATOM
-
-    try:
-        return written(tree)[0]
-    except RecursionError:
-        raise InputError("The expression is too long once its definitions are written out.") from None
+    return write_expression(tree, _Xppaut(renamed, gap))

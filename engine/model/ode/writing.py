@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import count
 
 from engine.model.expressions import FUNCTIONS, parse
-from engine.model.ode.formulas import FOREIGN, write_formula, write_number
+from engine.model.ode.formulas import FOREIGN, write_formula
 from engine.model.schema import Model
+from engine.numerals import write_number
 
 _NAME_LENGTH = 9
 _STEPS = 20_000

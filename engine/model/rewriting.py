@@ -1,38 +1,15 @@
-"""Rewriting a model's expressions, and differentiating them without compiling anything."""
+"""Making one model from another, by adding to it and rewriting its expressions."""
 
 import dataclasses
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from engine.arrays import Floats
 from engine.errors import InputError
-from engine.model.expressions import FUNCTIONS, OPERATIONS, Node, names_in, parse
+from engine.model.expressions import Node, names_in, parse
+from engine.model.printing import write_expression
 from engine.model.schema import Model, Parameter, State
 
-_RANKS = {"+": 1, "-": 1, "*": 2, "/": 2, "negate": 0, "^": 3}
 _ZERO = Node("number", value=0.0)
-_COMPLEX = {**OPERATIONS, "abs": lambda value: np.where(np.real(value) < 0, -value, value)}
-_STEP = 1e-40
-
-
-def _text(node: Node, rank: int = 0) -> str:
-    """The tree as text, in brackets if it binds more loosely than `rank`."""
-    if node.kind == "name":
-        return node.name
-    if node.value is not None:
-        return f"({node.value!r})" if node.value < 0 else repr(abs(node.value))
-    if node.kind in FUNCTIONS:
-        return f"{node.kind}({','.join(map(_text, node.operands))})"
-    own = _RANKS[node.kind]
-    if node.kind == "negate":
-        text = f"-{_text(node.operands[0], 3)}"
-    else:
-        left, right = node.operands
-        text = f"{_text(left, own + (node.kind == '^'))}{node.kind}{_text(right, own + 1)}"
-    return f"({text})" if own < rank else text
 
 
 def _without_zeros(kind: str, operands: tuple[Node, ...]) -> Node:
@@ -54,7 +31,7 @@ def depends_on(model: Model, text: str) -> set[str]:
     return names
 
 
-class Draft:
+class ModelBuilder:
     """A model being changed. What is added to it gets a name that the model does not use."""
 
     def __init__(self, model: Model) -> None:
@@ -98,13 +75,13 @@ class Draft:
             if node.name not in known and node.name in self.definitions:
                 old = parse(self.definitions[node.name])
                 new = change(old)
-                known[node.name] = node if _text(new) == _text(old) else named(new)
+                known[node.name] = node if write_expression(new) == write_expression(old) else named(new)
             return known.get(node.name, node)
 
         def named(node: Node) -> Node:
-            return parse(self.define("part", _text(node))) if node.operands else node
+            return parse(self.define("part", write_expression(node))) if node.operands else node
 
-        return _text(named(change(parse(text))))
+        return write_expression(named(change(parse(text))))
 
     def model(self, **changes: Any) -> Model:
         return dataclasses.replace(
@@ -119,32 +96,6 @@ class Draft:
 def vanishes_with(model: Model, text: str, name: str) -> bool:
     """Whether the form of an expression shows that it is zero where `name` is."""
     try:
-        return parse(Draft(model).rewrite(text, {name: "0"})).value == 0
+        return parse(ModelBuilder(model).rewrite(text, {name: "0"})).value == 0
     except InputError:
         return False
-
-
-def slopes(model: Model, texts: Sequence[str], values: Mapping[str, Any], names: Sequence[str]) -> Floats:
-    """Derivatives of `texts` by `names`, shaped (..., texts, names), exact to rounding.
-
-    `values` holds every state and parameter, as numbers or as arrays of one shape. The method is the complex
-    step (Squire and Trapp 1998).
-    """
-    definitions = dict(model.definitions)
-    known: dict[str, Any] = {} if "pi" in definitions else {"pi": math.pi}
-    known |= {name: np.asarray(value, dtype=float)[..., None] for name, value in values.items()}
-    shape = (*np.broadcast_shapes(*map(np.shape, values.values())), len(names))
-    for name, direction in zip(names, np.eye(len(names)), strict=True):
-        known[name] = known[name] + 1j * _STEP * direction
-
-    def value_of(node: Node) -> Any:
-        if node.value is not None:
-            return node.value
-        if node.kind != "name":
-            return _COMPLEX[node.kind](*map(value_of, node.operands))
-        if node.name not in known:
-            known[node.name] = value_of(parse(definitions[node.name]))
-        return known[node.name]
-
-    with np.errstate(all="ignore"):
-        return np.stack([np.broadcast_to(np.imag(value_of(parse(t))) / _STEP, shape) for t in texts], axis=-2)
