@@ -41,7 +41,7 @@ def number_field(
     reset: a value that one click brings back.
     compact: the label stands above a box that fills its column.
 
-    At a `local` path typed text is stored as it is, for the tab to read with `read_number`.
+    At a `local` path typed text is stored as it is, for the tab to read with `typed_number`.
     """
     return widget(
         "NumberField",

@@ -1,23 +1,26 @@
 """Numbers as a reader of the current language expects them."""
 
 import math
-import re
 from functools import cache
 
 from babel.numbers import get_decimal_symbol
 
 from app.language.catalogues import language
-from engine.errors import InputError
 from engine.model.inputs import read_number
+from engine.numerals import Mark, write_number
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _decimal_symbol = cache(get_decimal_symbol)
 _SPACE = "\u00a0"
 
 
+def decimal_mark() -> Mark:
+    return "," if _decimal_symbol(language()) == "," else "."
+
+
 def separators() -> tuple[str, str]:
     """The decimal mark, and the mark between thousands. Beside a decimal comma that is a space."""
-    decimal = _decimal_symbol(language())
+    decimal = decimal_mark()
     return decimal, "," if decimal == "." else _SPACE
 
 
@@ -59,17 +62,8 @@ def percent(share: float, digits: int = 2) -> str:
 
 def exact(value: float) -> str:
     """Every digit, in a form that can be typed back."""
-    return repr(float(value)).removesuffix(".0").replace(".", separators()[0])
+    return write_number(value, decimal_mark())
 
 
 def typed_number(text: str, name: str) -> float:
-    """Either decimal mark will do, except where the reader's language would take it for thousands."""
-    foreign = "," if separators()[0] == "." else "."
-    if re.fullmatch(rf"[-+−]?[1-9]\d{{0,2}}[{foreign}]\d{{3}}", text.strip()):
-        raise InputError(
-            "Does “{text}” mean {whole} or {decimal}? Type one of those.",
-            text=text.strip(),
-            whole=text.strip().replace(foreign, ""),
-            decimal=text.strip().replace(foreign, separators()[0]),
-        )
-    return read_number(text, name)
+    return read_number(text, name, decimal_mark())

@@ -4,7 +4,7 @@ A draft has a list of rows for each of `SECTIONS`, and a row has a text for each
 What the form does not show, such as help and hard limits, comes from a base model wherever it still fits.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,6 +17,7 @@ from engine.model.files import model_from_table, model_to_table
 from engine.model.inputs import read_number
 from engine.model.schema import Fishery, Model, Parameter, State
 from engine.model.validation import check_model, check_name
+from engine.numerals import Mark, readings, write_number
 
 SECTIONS = {
     "model": ("name", "time", "time_unit", "horizon"),
@@ -42,6 +43,8 @@ MOST_ROWS = {
     "definitions": limits.DEFINITIONS,
     "fishery": 1,
 }
+_NUMBER_KEYS = ("horizon", "start", "value", "low", "high")
+_OTHER_MARK = str.maketrans(".,", ",.")
 
 Draft = dict[str, list[dict[str, str]]]
 Place = tuple[str, int, str]  # section, row and key
@@ -74,11 +77,14 @@ def without_claims(model: Model) -> Model:
     return replace(model, description="", presets=(), remarks=(), notes=(), corrections=())
 
 
-def draft_of(model: Model, write_number: Callable[[float], str] = repr) -> Draft:
+def draft_of(model: Model, decimal: Mark = ".") -> Draft:
     def row(section: str, part: object, span: tuple[float, float] | None = None) -> dict[str, str]:
         ends = dict(zip(("low", "high"), span or (), strict=False))
         values = {key: ends.get(key, getattr(part, key, "")) for key in SECTIONS[section]}
-        return {key: each if isinstance(each, str) else write_number(each) for key, each in values.items()}
+        return {
+            key: each if isinstance(each, str) else write_number(each, decimal)
+            for key, each in values.items()
+        }
 
     return {
         "model": [row("model", model)],
@@ -105,7 +111,18 @@ def read_draft(data: Any) -> Draft:
     return draft
 
 
-def check_draft(draft: Draft, base: Model) -> Checked:
+def with_other_mark(draft: Draft) -> Draft:
+    """The draft in which every number means the same under the other decimal mark."""
+
+    def swapped(row: Mapping[str, str]) -> dict[str, str]:
+        return {
+            key: text.translate(_OTHER_MARK) if key in _NUMBER_KEYS else text for key, text in row.items()
+        }
+
+    return {section: list(map(swapped, rows)) for section, rows in draft.items()}
+
+
+def check_draft(draft: Draft, base: Model, decimal: Mark = ".") -> Checked:
     """The model, or every mistake that can be told apart from the others. Empty rows are ignored."""
     checked = Checked()
     rows = {
@@ -119,10 +136,13 @@ def check_draft(draft: Draft, base: Model) -> Checked:
     discrete = about["time"] == "discrete"
 
     def number(section: str, n: int, key: str) -> float:
+        text = draft[section][n][key].strip()
         try:
-            return read_number(draft[section][n][key], key)
-        except InputError:
-            checked.mistakes[section, n, key] = InputError("Type a number here, such as 0.05 or 5e-2.")
+            return read_number(text, key, decimal)
+        except InputError as error:
+            # The reader's other messages would name the box by its key, which the form does not show.
+            plain = InputError("Type a number here, such as 0.05 or 5e-2.")
+            checked.mistakes[section, n, key] = error if len(readings(text, decimal)) > 1 else plain
             return 0.0
 
     def span(section: str, n: int) -> tuple[float, float]:

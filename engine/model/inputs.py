@@ -1,6 +1,7 @@
 """Checked parameter values, starts and axes for a model."""
 
 import math
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,24 +11,33 @@ from engine.errors import InputError
 from engine.model import limits
 from engine.model.expressions import unknown_name
 from engine.model.schema import Axis, Model, Parameter, Preset
+from engine.numerals import Mark, readings, write_number
+
+_NOT_FINITE = re.compile(r"[-+−]?(inf|infinity|nan|∞)", re.IGNORECASE)
 
 
-def read_number(text: str, name: str) -> float:
-    """A number as people type it: 0.05, 0,05 or 5e-2."""
-    cleaned = text.strip().replace("−", "-")
-    if not cleaned:
+def read_number(text: str, name: str, decimal: Mark = ".") -> float:
+    """A number as people type it: 0.05, 0,05, 5e-2 or 1,234.5. `decimal` is the mark of their language."""
+    text = text.strip()
+    if not text:
         raise InputError("{name} needs a value.", field=name, name=name)
-    try:
-        return check_finite(float(cleaned.replace(",", ".").replace("_", "?")), name)
-    except InputError:
-        raise
-    except ValueError:
+    found = [math.nan] if _NOT_FINITE.fullmatch(text) else readings(text, decimal)
+    if not found:
         raise InputError(
             "{name} must be a number such as 0.05 or 5e-2, not “{text}”.",
             field=name,
             name=name,
-            text=cleaned[:40],
-        ) from None
+            text=text[:40],
+        )
+    if len(found) > 1:
+        raise InputError(
+            "Does “{text}” mean {whole} or {decimal}? Type one of those.",
+            field=name,
+            text=text[:40],
+            whole=write_number(found[0], decimal),
+            decimal=write_number(found[1], decimal),
+        )
+    return check_finite(found[0], name)
 
 
 def check_finite(value: float, name: str) -> float:

@@ -2,14 +2,10 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable
-from typing import Literal
 
+from engine.numerals import MARKS, Mark, number_under, plain_text
 from engine.tables.grid import Cell
-
-Mark = Literal[".", ","]
-MARKS: tuple[Mark, ...] = (".", ",")
 
 _BLANKS = {
     *("", "na", "nan", "nd", "sd", "sindato", "sindatos", "nodata", "null", "none", "nil", "missing"),
@@ -18,16 +14,6 @@ _BLANKS = {
 _SPREADSHEET_ERRORS = ("#div/0", "#¡div/0")  # What catch over effort gives in a year without effort.
 
 
-def _number_pattern(decimal: str, other: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?P<by>[{other} '’])(?:\d{{3}}(?P=by))*\d{{3}}"
-    grouped += rf"|[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}}"  # As in India: 12,34,567.
-    return re.compile(
-        rf"[+-]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
-    )
-
-
-_NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
-_UNGROUP = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _YEARS = (
     re.compile(r"(\d{1,4})(?:[.,]0{1,2}|\.0{4,})?\**"),
     re.compile(r"(\d{4})[.,]0+"),
@@ -36,10 +22,6 @@ _YEARS = (
     re.compile(r"(\d{4})[-/.]\d\d?[-/.]\d\d?(?:[ T].*)?"),
     re.compile(r"\d\d?[-/. ]\w{1,10}[-/. ](\d{4})(?: .*)?"),
 )
-
-
-def _plain(text: str) -> str:
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")
 
 
 def is_blank(cell: Cell) -> bool:
@@ -52,12 +34,10 @@ def is_blank(cell: Cell) -> bool:
 
 def to_number(cell: Cell, mark: Mark) -> float | None:
     """The cell's value given the decimal mark, or None if it is not a finite number written that way."""
-    if isinstance(cell, str):
-        text = _plain(cell)
-        if len(text) > 60 or not _NUMBERS[mark].fullmatch(text):
-            return None
-        cell = float(text.translate(_UNGROUP[mark]))
-    return cell if math.isfinite(cell) else None
+    if isinstance(cell, str) and len(cell) > 60:
+        return None
+    value = number_under(cell, mark) if isinstance(cell, str) else cell
+    return value if value is not None and math.isfinite(value) else None
 
 
 def is_number(cell: Cell) -> bool:
@@ -84,7 +64,7 @@ def marks_shown(cells: Iterable[Cell]) -> set[Mark]:
 def to_year(cell: Cell) -> int | None:
     if not isinstance(cell, str):
         return int(cell) if cell.is_integer() and 0 <= cell < 10_000 else None
-    text = _plain(cell)
+    text = plain_text(cell)
     for pattern in _YEARS:
         if found := pattern.fullmatch(text):
             return int(re.sub(r"\D", "", found[1]))

@@ -9,8 +9,9 @@ from engine.budget import Budget
 from engine.errors import InputError
 from engine.fishery.fitting import Fit, fit_schaefer
 from engine.fishery.fitting.search import Start
+from engine.numerals import Mark
 from engine.tables.assemble import Reading, assemble_series
-from engine.tables.cells import Mark, is_blank
+from engine.tables.cells import is_blank
 from engine.tables.grid import show
 from engine.tables.selection import Selection, chosen_in, detect_columns, stock_names, with_roles
 from engine.tables.table import Table, read_tables

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.errors import InputError
-from engine.tables.cells import Mark, is_blank, is_calendar_year, is_number, to_year
+from engine.numerals import Mark
+from engine.tables.cells import is_blank, is_calendar_year, is_number, to_year
 from engine.tables.grid import Note, show
 from engine.tables.headings import Role, is_qualified, meaning
 from engine.tables.table import Column, Table

@@ -4,16 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.errors import InputError
-from engine.tables.cells import (
-    MARKS,
-    Mark,
-    is_ambiguous,
-    is_blank,
-    is_number,
-    marks_shown,
-    to_number,
-    to_year,
-)
+from engine.numerals import MARKS, Mark
+from engine.tables.cells import is_ambiguous, is_blank, is_number, marks_shown, to_number, to_year
 from engine.tables.grid import Note, Row, show
 from engine.tables.headings import words
 from engine.tables.selection import Selection, chosen_in, listing

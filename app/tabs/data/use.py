@@ -9,6 +9,7 @@ from app.components.controls import button, choice, number_field
 from app.components.layout import card, hint, note, toolbar
 from app.components.widgets import Node, widget
 from app.language import _, model_text
+from app.language.numbers import typed_number
 from app.page import View
 from app.page.panel import Action
 from app.scenario import Scenario, edited, from_model_text
@@ -20,8 +21,6 @@ from engine.catalog import FISHERIES, built_in
 from engine.errors import InputError
 from engine.fishery.fitting.transfer import FittedStock, growth_parameter, transfer
 from engine.model import Model, write_model
-from engine.model.inputs import read_number
-from engine.tables.cells import is_ambiguous
 from engine.tables.headings import tonnes_in
 
 _USUAL_MODEL = "gordon-schaefer"
@@ -60,12 +59,7 @@ def _tonnes(view: View) -> float:
 
 
 def _amount(text: str, label: str) -> float:
-    if is_ambiguous(text.strip()):
-        raise InputError(
-            "“{text}” could be a decimal or a thousand times more. Write it like 2500 or 2.5.",
-            text=text.strip(),
-        )
-    if (value := read_number(text, label)) <= 0:
+    if (value := typed_number(text, label)) <= 0:
         raise InputError("{name} must be above {limit}.", name=label, limit=0)
     return value
 

@@ -1,6 +1,7 @@
 """What is being edited. The browser holds it, under these names in `local.model`:
 
 draft, base   the form's boxes, and the model file that supplies what the form does not show
+decimal       the decimal mark under which the boxes are read
 mode, text    whether the text box is shown instead, and what is in it
 notes         what was left out of the file that was opened
 followed      a digest of the scenario's model and of the editor, from when the two last agreed
@@ -9,13 +10,23 @@ followed      a digest of the scenario's model and of the editor, from when the 
 from dataclasses import dataclass, replace
 from typing import Any
 
-from app.language import _, exact, model_text
+from app.language import _, model_text
+from app.language.numbers import decimal_mark
 from app.page import View
 from app.page.digest import digest
 from app.scenario import Scenario
 from engine.errors import InputError
 from engine.model import Model, read_model, write_model
-from engine.model.draft import BLANK, Checked, Draft, check_draft, draft_of, read_draft, without_claims
+from engine.model.draft import (
+    BLANK,
+    Checked,
+    Draft,
+    check_draft,
+    draft_of,
+    read_draft,
+    with_other_mark,
+    without_claims,
+)
 from engine.model.ode import Imported
 from engine.model.sources import read_any_model
 
@@ -38,6 +49,7 @@ class Editor:
 
 def open_editor(view: View) -> Editor:
     """It follows the scenario's model, but never at the price of what the user has typed."""
+    _follow_language(view)
     followed = view.local.get("followed")
     of_scenario, of_editor = followed if isinstance(followed, list) and len(followed) == 2 else (None, None)
     untouched = "draft" not in view.local or of_editor == _editor_digest(view)
@@ -45,7 +57,7 @@ def open_editor(view: View) -> Editor:
         follow(view, view.scenario)
     draft = read_draft(view.local.get("draft"))
     if view.local.get("mode") != "text":
-        return Editor(False, not untouched, draft, check_draft(draft, _base(view)))
+        return Editor(False, not untouched, draft, check_draft(draft, _base(view), decimal_mark()))
     editor = Editor(True, not untouched, draft, Checked())
     try:
         return replace(editor, imported=read_any_model(str(view.local.get("text")), _("XPPAUT model")))
@@ -56,7 +68,8 @@ def open_editor(view: View) -> Editor:
 def load(view: View, model: Model) -> None:
     """Put `model` in the form and in the text box."""
     text = write_model(model)
-    view.keep("draft", draft_of(model, exact))
+    view.keep("draft", draft_of(model, decimal_mark()))
+    view.keep("decimal", decimal_mark())
     view.keep("base", "" if model is BLANK else text)
     view.keep("text", text)
     view.keep("notes", None)
@@ -110,6 +123,13 @@ def own_copy(model: Model) -> Model:
     )
 
 
+def _follow_language(view: View) -> None:
+    """1.234 in a box must not come to mean 1234 when the language changes."""
+    if view.local.get("decimal", decimal_mark()) != decimal_mark():
+        view.keep("draft", with_other_mark(read_draft(view.local.get("draft"))))
+        view.keep("decimal", decimal_mark())
+
+
 def _base(view: View) -> Model:
     text = view.local.get("base")
     return read_model(text) if isinstance(text, str) and text else BLANK
@@ -120,4 +140,7 @@ def _scenario_digest(scenario: Scenario) -> str:
 
 
 def _editor_digest(view: View) -> str:
-    return digest(read_draft(view.local.get("draft")), view.local.get("text"))
+    draft = read_draft(view.local.get("draft"))
+    return digest(
+        with_other_mark(draft) if view.local.get("decimal") == "," else draft, view.local.get("text")
+    )

@@ -88,6 +88,8 @@ def test_a_model_file_whose_names_python_and_sympy_reserve(run, tmp_path):
         ("equilibria gause --set r", "NAME=VALUE"),
         ("equilibria gause --set r=", "needs a value"),
         ("equilibria gause --set r=nan", "finite"),
+        ("equilibria gause --set K=10,000", "mean 10000 or 10?"),
+        ("branches gause --vary r=1:2,500", "mean 2500 or 2.5?"),
         ("equilibria gause --set r=-1", "above 0"),
         ("equilibria gause --set alfa=1", "alpha"),
         ("simulate gause --start x=-1", "below zero"),

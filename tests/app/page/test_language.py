@@ -44,6 +44,13 @@ def test_both_decimal_marks_are_read_unless_thousands_could_be_meant(language, d
             typed_number(doubtful, "c")
 
 
+def test_both_readings_are_offered_in_spanish():
+    with speaking("es"), pytest.raises(InputError) as refusal:
+        typed_number("1.250", "K")
+    with speaking("es"):
+        assert error_text(refusal.value) == "¿«1.250» significa 1250 o 1,25? Escriba una de las dos formas."
+
+
 def test_an_error_is_translated_with_its_numbers_in_full():
     error = InputError("{name} must be above {limit}.", name="q", limit=0.123456)
     with speaking("es"):

@@ -58,7 +58,7 @@ def test_an_unreliable_fit_shows_the_data_and_no_estimate():
 def test_a_fishery_arrives_in_manage_at_full_precision_and_survives_its_link():
     visit = uploaded(table("year,catch (1000 t),cpue")).draw(using=True).act("data-use")
     assert (visit.scenario.tab, set(visit.view.errors)) == ("data", {"local.data.price", "local.data.cost"})
-    assert "could be a decimal" in visit.draw(price="2,500").view.errors["local.data.price"]
+    assert "2500 or 2.5?" in visit.draw(price="2,500").view.errors["local.data.price"]
     visit.draw(price="2,5", cost="900")
     assert "Still assumed: price, cost of effort and fleet response" in visit.shown("data-use")
     scenario, found = from_link(to_link(visit.act("data-use").scenario)), fit_schaefer(SERIES).estimate

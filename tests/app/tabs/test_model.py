@@ -1,5 +1,6 @@
 import pytest
 
+from app.language import speaking
 from app.scenario import edited, from_preset
 from app.tabs.model import TAB
 from engine.catalog import CATALOG, built_in
@@ -30,6 +31,21 @@ def test_the_form_follows_the_scenario_until_something_is_typed():
     typed(visit, "r*x*(1 - x/K").scenario = from_preset("hopf")
     assert visit.draw().local["draft"]["states"][0]["equation"] == "r*x*(1 - x/K"
     assert "never closed" in visit.view.errors[EQUATION]
+
+
+def test_the_numbers_in_the_form_keep_their_meaning_when_the_language_changes():
+    visit, box = Visit(TAB), "local.model.draft.parameters.1.value"
+    visit.scenario = edited(visit.scenario, {"parameters.r": 1.234})
+    visit.draw()
+    with speaking("es"):
+        assert visit.draw().local["draft"]["parameters"][0]["value"] == "1,234"
+        assert (visit.view.errors, visit.act("model-use").scenario.source) == ({}, "gordon-schaefer")
+        visit.local["draft"]["parameters"][1]["value"] = "20.000"
+        assert "significa 20000 o 20?" in visit.draw().view.errors[box]
+    assert "mean 20000 or 20?" in visit.draw().view.errors[box]
+    visit.local["draft"]["parameters"][1]["value"] = "20 000"
+    used = visit.act("model-use").scenario.parameters
+    assert (used["r"], used["K"]) == (1.234, 20000)
 
 
 @pytest.mark.parametrize("action", ["model-use", "model-download", "model-mode"])
