@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.fishery import years as kernel
+from engine.fishery.policy import years as kernel
 from engine.fishery.schedule import Case, Runs, Schedule
 from engine.model.evaluation import evaluate
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.dynamics.results import DEFAULT_THRESHOLD
-from engine.fishery import years as kernel
-from engine.fishery.equations import NO_LIMIT, Equations
-from engine.fishery.policy import MOST_YEARS, Policy, whole_number
+from engine.fishery.policy import years as kernel
+from engine.fishery.policy.equations import NO_LIMIT, Equations
+from engine.fishery.policy.levers import MOST_YEARS, Policy, whole_number
 from engine.fishery.roles import capacity_text, size_text, typical_catch
 from engine.fishery.transform import is_taken
 from engine.model.compiled import compiled

@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from engine.arrays import Floats
 from engine.dynamics.planar.contours import zero_lines
 from engine.fishery.roles import catch_text, change_text, roles_of, size_text
-from engine.fishery.sustained import SustainedCurve
+from engine.fishery.yields.equilibrium import EquilibriumYield
 from engine.model.evaluation import evaluate
 from engine.model.schema import Model
 
@@ -76,7 +76,7 @@ def _levels(top: float) -> Floats:
     return step * np.arange(1, math.ceil(top / step), dtype=float)
 
 
-def harvest_domain(model: Model, curves: Sequence[SustainedCurve]) -> HarvestDomain | None:
+def harvest_domain(model: Model, curves: Sequence[EquilibriumYield]) -> HarvestDomain | None:
     """The domain between the curves on which one stage alone is fished. None if no state can be held."""
     names = model.state_names
     edges = [np.column_stack([curve.points[name] for name in names]) for curve in curves]

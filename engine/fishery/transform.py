@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from engine.fishery.equations import Equations
-from engine.fishery.policy import SETTINGS, Policy
+from engine.fishery.policy.equations import Equations
+from engine.fishery.policy.levers import SETTINGS, Policy
 from engine.fishery.roles import roles_of, size_text, state_named, typical_catch
 from engine.model.evaluation import evaluate, stock_capacity
 from engine.model.inputs import parameter_values

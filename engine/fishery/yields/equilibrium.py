@@ -38,7 +38,7 @@ def _swapped(fixed: Model, control: str) -> Model:
     return builder.model(time="continuous", fishery=None)
 
 
-class SustainedCurve:
+class EquilibriumYield:
     """Of a model from `with_fixed_effort`, fished through one control with the others at zero.
 
     Parametrising by the stock passes the folds that the curve has in effort. Where the other states could
