@@ -1,7 +1,6 @@
 """How the page is answered: the browser sends its scenario and edits, and panels draw into a `View`."""
 
-from app.page.callbacks import current_view, send_edits, send_scenario
 from app.page.panel import Panel, Tab
 from app.page.view import View
 
-__all__ = ["Panel", "Tab", "View", "current_view", "send_edits", "send_scenario"]
+__all__ = ["Panel", "Tab", "View"]

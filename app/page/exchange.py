@@ -7,25 +7,21 @@ import hashlib
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import orjson
 
 from app.language import _, error_text, speaking
 from app.language.numbers import typed_number
-from app.page.display import Display
 from app.page.jobs import Jobs
 from app.page.panel import Action, Panel, Tab
+from app.page.reply import Download, Notice, Part, Progress, Reply, encode
+from app.page.request import Edit, Request
 from app.page.view import View
 from app.scenario import Scenario, edited, from_preset, read_scenario, to_link
-from app.scenario.reading import expect
 from engine.catalog import CATALOG
 from engine.errors import InputError
 
 log = logging.getLogger(__name__)
-
-_MOST_EDITS = 100
-_MOST_JOB_ORDERS = 20
 
 
 @dataclass
@@ -33,8 +29,8 @@ class _Outcome:
     """What the edits of a request left to be said."""
 
     rejected: dict[str, str] = field(default_factory=dict)  # by field; the empty name is the whole page
-    kept: dict[str, dict[str, Any]] = field(default_factory=dict)  # by tab
-    downloads: list[dict[str, str]] = field(default_factory=list)
+    kept: dict[str, dict[str, object]] = field(default_factory=dict)  # by tab
+    downloads: list[Download] = field(default_factory=list)
 
     def collect(self, view: View) -> None:
         self.kept.setdefault(view.scenario.tab, {}).update(view.kept)
@@ -49,123 +45,103 @@ class Page:
         self.everything = (*panels.values(), *tabs)
         self.actions: dict[str, Action] = {k: v for each in self.everything for k, v in each.actions.items()}
 
-    def answer(self, request: Any) -> bytes:
-        """Raises InputError only for a request that the page's own scripts would never send."""
-        display = Display.read(expect(request, dict, "request").get("display"))
-        with speaking(display.language):
-            return _encode(self._answer(request, display))
+    def answer(self, request: Request) -> bytes:
+        with speaking(request.display.language):
+            return encode(self._answer(request))
 
-    def _answer(self, request: dict[str, Any], display: Display) -> dict[str, Any]:
-        edits = expect(request.get("edits", []), list, "edits")[:_MOST_EDITS]
-        local, wanted, have = (expect(request.get(k, {}), dict, k) for k in ("local", "wanted", "have"))
-        cancel, retry, watched = (
-            [expect(name, str, key) for name in expect(request.get(key, []), list, key)[:_MOST_JOB_ORDERS]]
-            for key in ("cancel", "retry", "watched")
+    def _answer(self, request: Request) -> Reply | Progress:
+        jobs = Jobs(
+            request.client,
+            moving=[edit.path for edit in request.edits if edit.moving],
+            cancel=request.cancel,
+            retry=request.retry,
+            watched=request.watched,
         )
-        client = expect(request.get("client", ""), str, "client")
-        moving = [str(edit.get("path")) for edit in edits if expect(edit, dict, "edit").get("moving")]
-        jobs = Jobs(client, moving=moving, cancel=cancel, retry=retry, watched=watched)
-        if (awaited := _awaited(request)) and jobs.are_unchanged(awaited):
+        if request.awaited and jobs.are_unchanged(request.awaited):
             # Most requests are polls, and drawing again for each of them would double a class's load.
-            return {"progress": jobs.reports, "poll": jobs.poll_ms}
+            return Progress(jobs.reports, jobs.poll_ms)
         outcome = _Outcome()
 
         def view_of(scenario: Scenario) -> View:
-            held = expect(local.get(scenario.tab, {}), dict, "local") | outcome.kept.get(scenario.tab, {})
-            return View(scenario, display, jobs=jobs, local=held, wanted=wanted)
+            held = {**request.local.get(scenario.tab, {}), **outcome.kept.get(scenario.tab, {})}
+            return View(scenario, request.display, jobs=jobs, local=held, wanted=request.wanted)
 
-        scenario = _scenario_of(request.get("scenario"), outcome)
+        scenario = _scenario_of(request.scenario, outcome)
         link = to_link(scenario)
-        for edit in edits:
+        for edit in request.edits:
             view = view_of(scenario)
             try:
                 changed = self._apply(view, edit)
                 scenario, link = changed, to_link(changed)
             except InputError as error:
-                outcome.rejected[str(edit.get("field", ""))] = error_text(error)
+                outcome.rejected[edit.field] = error_text(error)
             outcome.collect(view)
         view = view_of(scenario)
-        parts, problem = self._draw(view, have)
+        parts, problem = self._draw(view, request.have)
         jobs.drop_unwanted()
         outcome.collect(view)
-        return {
-            "scenario": scenario.to_json(),
-            "link": link,
-            "language": display.language,
-            "parts": parts,
-            "problem": problem,
-            "jobs": jobs.reports,
-            "poll": jobs.poll_ms,
-            "awaited": jobs.awaited,
-            "errors": view.errors,
-            **vars(outcome),
-        }
+        return Reply(
+            scenario=scenario.to_json(),
+            link=link,
+            language=request.display.language,
+            parts=parts,
+            problem=problem,
+            jobs=jobs.reports,
+            poll=jobs.poll_ms,
+            awaited=jobs.awaited,
+            errors=view.errors,
+            rejected=outcome.rejected,
+            kept=outcome.kept,
+            downloads=outcome.downloads,
+        )
 
-    def _apply(self, view: View, edit: dict[str, Any]) -> Scenario:
-        value = edit.get("value")
-        if "text" in edit:
-            value = typed_number(
-                expect(edit["text"], str, "text"), _("“{name}”", name=str(edit.get("name", ""))[:80])
-            )
-            value = value / 100 if edit.get("percent") else value
-        if "action" not in edit:
-            return edited(view.scenario, {expect(edit.get("path"), str, "path"): value})
-        action = self.actions.get(expect(edit["action"], str, "action"))
+    def _apply(self, view: View, edit: Edit) -> Scenario:
+        value = edit.value
+        if edit.text is not None:
+            number = typed_number(edit.text, _("“{name}”", name=edit.name))
+            value = number / 100 if edit.percent else number
+        if not edit.action:
+            return edited(view.scenario, {edit.path: value})
+        action = self.actions.get(edit.action)
         if action is None:
             raise InputError("This page is out of date. Reload it.")
         return action(view, value) or view.scenario
 
-    def _draw(self, view: View, have: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any] | None]:
-        """Each part as [mark] if the browser has it, or else [mark, content]; and what went wrong, if any."""
+    def _draw(self, view: View, have: Mapping[str, str]) -> tuple[dict[str, Part], Notice | None]:
         tab = self.tabs.get(view.scenario.tab) or next(iter(self.tabs.values()))
-        parts: dict[str, Any] = {}
+        parts: dict[str, Part] = {}
         problem, rebuilt = None, False
-        for slot, panel in {**self.panels, "tab": tab}.items():
-            name = f"slot:{slot}"
+        for id, panel in {**self.panels, "tab": tab}.items():
+            name = f"panel:{id}"
             try:
                 mark = _mark(
                     ascii((panel is tab and tab.id, view.display.language, panel.key(view))).encode()
                 )
                 fresh = have.get(name) != mark
-                parts[name] = [mark, panel.layout(view)] if fresh else [mark]
+                parts[name] = (mark, panel.layout(view)) if fresh else (mark,)
                 rebuilt = rebuilt or fresh
                 if not panel.needs_model or view.ready(view.model):
                     panel.draw(view)
             except InputError as error:
-                problem = {"text": error_text(error), "retry": False}
+                problem = Notice(error_text(error), retry=False)
             except Exception:
-                log.exception("Could not draw %s", slot)
-                problem = {"text": _("Part of this page could not be calculated."), "retry": True}
+                log.exception("Could not draw %s", id)
+                problem = Notice(_("Part of this page could not be calculated."), retry=True)
         for name, content in view.parts.items():
-            encoded = _encode(content)
+            encoded = encode(content)
             mark = _mark(encoded)
             known = have.get(name) == mark and not (rebuilt and name.startswith("put:"))
-            parts[name] = [mark] if known else [mark, orjson.Fragment(encoded)]
+            parts[name] = (mark,) if known else (mark, orjson.Fragment(encoded))
         return parts, problem
 
 
-def _awaited(request: dict[str, Any]) -> dict[str, Any]:
-    awaited = expect(request.get("awaited") or {}, dict, "awaited")
-    well_formed = all(type(job) is list and list(map(type, job)) == [str, int] for job in awaited.values())
-    return awaited if well_formed and len(awaited) <= _MOST_JOB_ORDERS else {}
-
-
-def _scenario_of(data: Any, outcome: _Outcome) -> Scenario:
+def _scenario_of(data: object, outcome: _Outcome) -> Scenario:
     if data is not None:
         try:
             return read_scenario(data)
         except InputError as error:
             outcome.rejected[""] = error_text(error)
     return from_preset(CATALOG[0])
-
-
-def _encode(value: Any) -> bytes:
-    return orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)
-
-
-def _plain(value: Any) -> Any:
-    """A Dash component, or an array that is not contiguous."""
-    return value.tolist() if hasattr(value, "tolist") else value.to_plotly_json()
 
 
 def _mark(content: bytes) -> str:

@@ -6,6 +6,8 @@ from functools import partial
 from typing import Any, TypeVar
 
 from app.language import _, error_text
+from app.page.reply import JobReport
+from app.page.request import Awaited
 from app.serving import client_address, crowding, runtime
 from app.wording.jobs import failure_text
 from engine.runtime import JobStatus
@@ -33,9 +35,9 @@ class Jobs:
         self._client, self._moving, self._retry = client, set(moving or ()), retry
         self._watched, self._submitted = set(watched), set[str]()
         self._first_submitted: float | None = None
-        self.reports: dict[str, dict[str, Any]] = {}
+        self.reports: dict[str, JobReport] = {}
         self.poll_ms: int | None = None
-        self._under_way: dict[str, tuple[str, int]] = {}
+        self._under_way: dict[str, Awaited] = {}
         self._must_redraw = False
         for name in cancel:
             runtime().cancel(client, name)
@@ -87,11 +89,11 @@ class Jobs:
         return status.preview if status.result is None else status.result
 
     @property
-    def awaited(self) -> dict[str, tuple[str, int]] | None:
+    def awaited(self) -> dict[str, Awaited] | None:
         """For the page to send back with its poll, if only news of these jobs could change what it shows."""
         return None if self._must_redraw else self._under_way or None
 
-    def are_unchanged(self, awaited: Mapping[str, Any]) -> bool:
+    def are_unchanged(self, awaited: Mapping[str, Awaited]) -> bool:
         """Whether all these jobs are under way with no new preview. If so, their progress is reported."""
         statuses = runtime().glance(self._client, awaited)
         if not statuses or any(status.previews != awaited[name][1] for name, status in statuses.items()):
@@ -112,7 +114,7 @@ class Jobs:
         return not moving
 
     def pending(self, name: str) -> bool:
-        return self.reports.get(name, {}).get("state") in ("running", "busy")
+        return name in self.reports and self.reports[name]["state"] in ("running", "busy")
 
     def _note(self, name: str, status: JobStatus[Any], label: str) -> None:
         if report := _report(status, label):
@@ -132,7 +134,7 @@ class Jobs:
         self.poll_ms = min(self.poll_ms or milliseconds, milliseconds)
 
 
-def _report(status: JobStatus[Any], label: str) -> dict[str, Any] | None:
+def _report(status: JobStatus[Any], label: str) -> JobReport | None:
     match status.state:
         case "queued" if status.ahead:
             text = _("Waiting for a turn, with {count} ahead", count=status.ahead)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from dash import Dash
+from flask import Flask
 
 from app.components.widgets import Node
 from app.page.view import View
@@ -25,7 +25,7 @@ class Panel:
     key: `layout` runs again when the repr of this changes, and when the language does.
     actions: what buttons and clicks on plots call, by a name that is unique in the page. An action is given
         an unchecked value from the browser. It may return a new scenario, or raise InputError.
-    callbacks: registers ordinary Dash callbacks, for what needs them, such as uploads.
+    routes: adds to the server any address of the panel's own, such as a printable page.
     needs_model: `draw` waits until the effective model is compiled.
     """
 
@@ -33,7 +33,7 @@ class Panel:
     draw: Callable[[View], None] = lambda view: None
     key: Callable[[View], object] = model_key
     actions: Mapping[str, Action] = field(default_factory=dict)
-    callbacks: Callable[[Dash], None] = lambda app: None
+    routes: Callable[[Flask], None] = lambda server: None
     needs_model: bool = True
 
 

@@ -12,6 +12,7 @@ from app.language import _, error_text
 from app.page.display import Display
 from app.page.jobs import Jobs
 from app.page.recent import recent_portrait
+from app.page.reply import Download
 from app.scenario import Scenario
 from app.serving import runtime
 from app.wording.names import Names
@@ -33,7 +34,7 @@ class View:
         *,
         jobs: Jobs | None = None,
         local: Mapping[str, Any] | None = None,
-        wanted: Mapping[str, Any] | None = None,
+        wanted: Mapping[str, str] | None = None,
     ) -> None:
         self.scenario = scenario
         self.model, self.parameters = scenario.effective.model, scenario.effective.parameters
@@ -46,7 +47,7 @@ class View:
         self.parts: dict[str, Any] = {}
         self.errors: dict[str, str] = {}
         self.kept: dict[str, Any] = {}
-        self.downloads: list[dict[str, str]] = []
+        self.downloads: list[Download] = []
 
     @cached_property
     def names(self) -> Names:

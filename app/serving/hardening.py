@@ -24,31 +24,24 @@ def harden(app: Dash) -> Dash:
     server = app.server
     script_hashes = app.csp_hashes()
 
-    def check_callback() -> None:
-        if request.method != "POST" or request.path != "/_dash-update-component":
-            return
-        if request.content_encoding:
-            abort(415)  # it could unpack to far more than the size limit
-        try:
-            body = request.get_json()
-        except RecursionError:
-            abort(400)
-        output = body.get("output") if isinstance(body, dict) else None
-        if not isinstance(output, str) or "callback" not in app.callback_map.get(output, ()):
-            abort(400)
-
     def finish(response: Response) -> Response:
         response = add_security_headers(compress_response(response), script_hashes, settings.embed_origins)
         return log_request(response)
 
     server.config.update(MAX_CONTENT_LENGTH=settings.max_request_mb * 2**20, PROPAGATE_EXCEPTIONS=False)
     server.before_request(start_timer)
-    server.before_request(check_callback)
+    server.before_request(_refuse_callbacks)
     server.after_request(finish)
     server.register_error_handler(Exception, _answer_plainly)
     server.add_url_rule("/healthz", "healthz", _health)
     server.wsgi_app = behind_proxy(server.wsgi_app, settings)
     return app
+
+
+def _refuse_callbacks() -> None:
+    """The page has none, and Dash would log a fault for each that a stranger asks for."""
+    if request.path == "/_dash-update-component":
+        abort(400)
 
 
 def _health() -> Response:

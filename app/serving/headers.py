@@ -11,7 +11,7 @@ _FIXED = {
 }
 _POLICY = (
     "default-src 'self'",
-    "style-src 'self' 'unsafe-inline'",  # Plotly, Mantine and MathJax all write styles
+    "style-src 'self' 'unsafe-inline'",  # Plotly and MathJax both write styles
     "img-src 'self' data: blob:",
     "font-src 'self' data:",
     "object-src 'none'",

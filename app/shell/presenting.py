@@ -1,8 +1,7 @@
 """Showing the dashboard to others: the theme, projector mode, a QR code, and a view to embed."""
 
 import segno
-from dash import Dash
-from flask import Response, abort, jsonify, request
+from flask import Flask, Response, abort, jsonify, request
 
 from app.components.widgets import Node, widget
 from app.language import _
@@ -51,8 +50,8 @@ def _qr_code() -> Response:
     return jsonify(picture=code.svg_data_uri(light="white", omitsize=True))
 
 
-def _add_route(app: Dash) -> None:
-    app.server.add_url_rule("/_qr", "qr", _qr_code, methods=["POST"])
+def _add_route(server: Flask) -> None:
+    server.add_url_rule("/_qr", "qr", _qr_code, methods=["POST"])
 
 
-PANEL = Panel(layout=_layout, key=lambda view: None, callbacks=_add_route, needs_model=False)
+PANEL = Panel(layout=_layout, key=lambda view: None, routes=_add_route, needs_model=False)

@@ -1,12 +1,9 @@
 """The empty page. It has no words, since the language comes with the first request."""
 
-import dash_mantine_components as dmc
 from dash import html
 
 from app.components.plot import job_status
 from app.components.widgets import Node, widget
-from app.figures.style import FONT
-from app.page.callbacks import BRIDGE
 
 
 def skeleton() -> Node:
@@ -24,6 +21,4 @@ def skeleton() -> Node:
         id="main",
         tabIndex="-1",
     )
-    page = html.Div([html.Header(id="header"), side, main, widget("Bridge", id=BRIDGE)], className="page")
-    theme = {"fontFamily": FONT, "primaryColor": "blue", "primaryShade": 9, "defaultRadius": "md"}
-    return dmc.MantineProvider(page, id="mantine", theme=theme)
+    return html.Div([html.Header(id="header"), side, main, widget("FirstRequest")], className="page")

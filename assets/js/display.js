@@ -59,8 +59,5 @@
       history.replaceState(null, "", address);
     }
     show();
-    if (changed === "theme") {
-      dash_clientside.set_props("mantine", { forceColorScheme: document.documentElement.dataset.theme });
-    }
   };
 })(bionomic);

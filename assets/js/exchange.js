@@ -183,13 +183,13 @@
 
   function showParts(sent) {
     const parts = {};
-    const gone = Object.keys(marks).filter((name) => !(name in sent) && /^(slot|put):/.test(name));
+    const gone = Object.keys(marks).filter((name) => !(name in sent) && /^(panel|put):/.test(name));
     marks = {};
     gone.forEach((name) => fill(name, null));
     for (const [name, [mark, ...content]] of Object.entries(sent)) {
-      if (name.startsWith("slot:")) {
+      if (name.startsWith("panel:")) {
         // Its own id makes React build it afresh, and not reuse the controls that stood there.
-        const props = { id: `${name}:${mark}`, className: "slot", children: content[0] };
+        const props = { id: `${name}:${mark}`, className: "panel-content", children: content[0] };
         const wrapped = content[0] == null ? null : { namespace: "dash_html_components", type: "Div", props };
         if (content.length && !fill(name, wrapped)) continue;
       } else if (name.startsWith("put:")) {
@@ -215,17 +215,16 @@
     else refresh();
   }
 
-  function Bridge({ message }) {
+  // Draws nothing. It is mounted with the skeleton, which the first reply needs to fill.
+  function FirstRequest() {
     React.useEffect(() => {
-      dash_clientside.set_props("mantine", { forceColorScheme: document.documentElement.dataset.theme });
       openAddress();
       addEventListener("hashchange", openAddress);
     }, []);
-    React.useEffect(() => message?.edits.forEach(send), [message?.id]);
     return null;
   }
 
-  Object.assign(bionomic_widgets, { Bridge });
+  Object.assign(bionomic_widgets, { FirstRequest });
   Object.assign(bionomic, {
     send,
     refresh,
@@ -258,10 +257,6 @@
         drawing -= 1;
         showActivity();
       }
-    },
-    addPageToCallback(payload) {
-      const sent = page();
-      payload.page = { ...sent, local: sent.local[state.scenario?.tab] };
     },
   });
 })(bionomic);

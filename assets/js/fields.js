@@ -57,21 +57,21 @@
     const value = useValue(path, field.fallback);
     const error = useError(path);
     const asked = useWatch(() => state.edits.some((edit) => edit.path === path));
-    const [draft, setDraft] = React.useState(null); // {text, sent}, until it is accepted or overtaken
+    const [typed, setTyped] = React.useState(null); // {text, sent}, until it is accepted or overtaken
     React.useEffect(() => {
-      if (draft?.sent && !asked && !error) setDraft(null);
-    }, [draft, asked, error]);
-    React.useEffect(() => setDraft((old) => (old?.sent ? null : old)), [value]);
+      if (typed?.sent && !asked && !error) setTyped(null);
+    }, [typed, asked, error]);
+    React.useEffect(() => setTyped((old) => (old?.sent ? null : old)), [value]);
 
     function commit() {
-      if (!draft || draft.sent) return;
-      const emptied = field.optional && !draft.text.trim();
-      change(field, emptied ? { value: null } : { text: draft.text, name: label, percent });
-      setDraft({ ...draft, sent: true });
+      if (!typed || typed.sent) return;
+      const emptied = field.optional && !typed.text.trim();
+      change(field, emptied ? { value: null } : { text: typed.text, name: label, percent });
+      setTyped({ ...typed, sent: true });
     }
-    const text = draft?.text ?? written(value, percent);
+    const text = typed?.text ?? written(value, percent);
     // A box too narrow for every digit would hide the exponent, so until it has the focus it shows fewer.
-    const long = !draft && typeof value === "number" && text.length > LONGEST_SHOWN;
+    const long = !typed && typeof value === "number" && text.length > LONGEST_SHOWN;
     const short = long ? `≈${written(Number(value.toPrecision(6)), percent)}` : undefined;
     const name = [label, symbol].filter(Boolean).join(" ");
     const undo = {
@@ -112,9 +112,9 @@
           spellCheck: false,
           "aria-label": unit ? `${name} (${unit})` : name,
           ...described(id, error),
-          onChange: (event) => setDraft({ text: event.target.value }),
+          onChange: (event) => setTyped({ text: event.target.value }),
           onBlur: commit,
-          onKeyDown: ({ key }) => (key === "Enter" ? commit() : key === "Escape" && setDraft(null)),
+          onKeyDown: ({ key }) => (key === "Enter" ? commit() : key === "Escape" && setTyped(null)),
         }),
       ),
       problem(id, error),
@@ -198,15 +198,15 @@
     const id = React.useId();
     const value = useValue(path, field.fallback);
     const error = useError(path);
-    const [draft, setDraft] = React.useState(null);
-    const commit = () => draft !== null && draft !== value && change(field, { value: draft });
+    const [typed, setTyped] = React.useState(null);
+    const commit = () => typed !== null && typed !== value && change(field, { value: typed });
     React.useEffect(() => {
       const timer = setTimeout(commit, TYPING_PAUSE_MS);
       return () => clearTimeout(timer);
-    }, [draft]);
+    }, [typed]);
     function finish() {
       commit();
-      setDraft(null);
+      setTyped(null);
     }
     return h(
       "div",
@@ -216,10 +216,10 @@
         id,
         placeholder,
         ...(rows > 1 ? { rows } : { type: "text", onKeyDown: ({ key }) => key === "Enter" && finish() }),
-        value: draft ?? value,
+        value: typed ?? value,
         spellCheck: !field.code,
         ...described(id, error),
-        onChange: (event) => setDraft(event.target.value),
+        onChange: (event) => setTyped(event.target.value),
         onBlur: finish,
       }),
       problem(id, error),

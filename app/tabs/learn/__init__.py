@@ -51,6 +51,6 @@ TAB = Tab(
     label=N_("Learn"),
     layout=_layout,
     key=lambda view: None,
-    callbacks=teacher.add_route,
+    routes=teacher.add_route,
     needs_model=False,
 )

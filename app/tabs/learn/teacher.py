@@ -4,8 +4,7 @@ import time
 from collections.abc import Mapping
 from uuid import uuid4
 
-from dash import Dash
-from flask import Response, abort, request
+from flask import Flask, Response, abort, request
 
 from app.language import _, choose_language, language, model_text, percent, speaking
 from app.lessons import LESSONS, lesson_named
@@ -19,8 +18,8 @@ _PATIENCE = 20  # seconds for a whole page; after that it asks the browser to lo
 _RELOAD = 3
 
 
-def add_route(app: Dash) -> None:
-    app.server.add_url_rule("/teacher/<id>", "teacher", _answer)
+def add_route(server: Flask) -> None:
+    server.add_url_rule("/teacher/<id>", "teacher", _answer)
 
 
 def _answer(id: str) -> Response:

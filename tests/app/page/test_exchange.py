@@ -1,5 +1,6 @@
 """The page's request: edits, refusals, and what is sent again."""
 
+import gzip
 from types import SimpleNamespace
 
 import pytest
@@ -46,10 +47,39 @@ def test_one_refusal_does_not_lose_the_other_edits(visit):
 
 
 @pytest.mark.parametrize(
-    "body", [[], {"edits": 1}, {"edits": [1]}, {"have": []}, {"cancel": [{}]}, {"client": 1}]
+    "body",
+    [
+        [],
+        {"edits": 1},
+        {"edits": [1]},
+        {"have": []},
+        {"cancel": [{}]},
+        {"client": 1},
+        {"edits": [{"path": 1}]},
+        {"edits": [{"path": "horizon", "text": 5}]},
+        {"local": {"data": 1}},
+        {"have": {"panel:tab": 1}},
+    ],
 )
 def test_a_malformed_request_is_refused(web, body):
     assert web.post("/_view", json=body).status_code == 400
+
+
+@pytest.mark.parametrize(
+    ("body", "headers", "status"),
+    [
+        (b"{", {}, 400),
+        (b"[" * 100_000, {}, 400),
+        (b" " * (9 * 2**20), {}, 413),
+        (gzip.compress(b"{}"), {"Content-Encoding": "gzip"}, 400),
+    ],
+    ids=["cut", "deep", "large", "packed"],
+)
+def test_an_unreadable_request_is_refused_plainly(web, caplog, body, headers, status):
+    assert (
+        web.post("/_view", data=body, content_type="application/json", headers=headers).status_code == status
+    )
+    assert "Traceback" not in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -71,7 +101,7 @@ def test_only_the_visible_tab_is_drawn_and_a_slider_starts_no_job(visit):
         "figure:portrait",
         "figure:series",
     }
-    assert not any(len(part) > 1 for name, part in reply["parts"].items() if name.startswith("slot:"))
+    assert {len(part) for name, part in reply["parts"].items() if name.startswith("panel:")} == {1}
     assert reply["jobs"]["cycles"]["deferred"]
     assert reply["poll"]
 

@@ -6,13 +6,14 @@ import re
 import brotli
 import pytest
 from dash import Dash, Input, Output, html
+from flask import request
 
 from app.serving import client_address, compression, dash_options, harden
 from app.serving.settings import ServerSettings
 from engine.errors import InputError
 from tests.support import tasks
 
-CALLBACK = "/_dash-update-component"
+QUESTION = "/question"
 
 
 def create_app():
@@ -20,19 +21,12 @@ def create_app():
     app.layout = html.Div([html.Div(id="question"), html.Div(id="answer")])
     app.clientside_callback("value => value", Output("answer", "title"), Input("question", "title"))
 
-    @app.callback(Output("answer", "children"), Input("question", "children"))
-    def answer(question):
-        return tasks.misbehave("raise") if question == "fail" else f"{client_address()} {question}"
+    @app.server.post(QUESTION)
+    def answer():
+        asked = request.json
+        return {"answer": tasks.misbehave("raise") if asked == "fail" else f"{client_address()} {asked}"}
 
     return harden(app)
-
-
-def question(value):
-    return {
-        "output": "answer.children",
-        "outputs": {"id": "answer", "property": "children"},
-        "inputs": [{"id": "question", "property": "children", "value": value}],
-    }
 
 
 @pytest.fixture
@@ -72,30 +66,14 @@ def test_only_the_embed_view_may_be_framed(make_client, query, framed):
 
 
 def test_a_fault_is_logged_and_the_page_gets_only_a_reference(client, caplog):
-    response = client.post(CALLBACK, json=question("fail"))
+    response = client.post(QUESTION, json="fail")
     assert response.status_code == 500 and "secret" not in response.text and "Traceback" not in response.text
     assert re.search(r"under (\w+)", response.text)[1] in caplog.text and "secret detail" in caplog.text
     assert "Content-Security-Policy" in response.headers
 
 
-@pytest.mark.parametrize(
-    ("body", "headers", "status"),
-    [
-        (b"{", {}, 400),
-        (b"[]", {}, 400),
-        (b'{"output": "absent.children"}', {}, 400),
-        (b'{"output": "answer.title"}', {}, 400),
-        (b"[" * 100_000, {}, 400),
-        (b" " * (9 * 2**20), {}, 413),
-        (gzip.compress(b"{}"), {"Content-Encoding": "gzip"}, 415),
-    ],
-    ids=["cut", "list", "unknown", "clientside", "deep", "large", "packed"],
-)
-def test_a_bad_request_is_refused_plainly(client, caplog, body, headers, status):
-    assert (
-        client.post(CALLBACK, data=body, content_type="application/json", headers=headers).status_code
-        == status
-    )
+def test_a_call_to_a_dash_callback_is_refused_plainly(client, caplog):
+    assert client.post("/_dash-update-component", json={"output": "answer.title"}).status_code == 400
     assert "Traceback" not in caplog.text
 
 
@@ -118,7 +96,7 @@ def test_a_static_file_is_compressed_once_and_cached_for_good(client, monkeypatc
 
 
 def test_answers_are_compressed_and_never_cached(client):
-    response = client.post(CALLBACK, json=question("fish " * 1000), headers={"Accept-Encoding": "gzip"})
+    response = client.post(QUESTION, json="fish " * 1000, headers={"Accept-Encoding": "gzip"})
     assert b"fish " * 1000 in gzip.decompress(response.data)
     assert response.headers["Cache-Control"] == "no-store"
 
@@ -131,7 +109,7 @@ def test_a_proxy_may_keep_or_strip_the_path_prefix(make_client, passed_on):
     for address in addresses:
         response = client.get(passed_on + address.removeprefix("/tools/fish"))
         assert response.status_code == 200 and response.mimetype != "text/html"
-    assert client.post(passed_on + CALLBACK, json=question("x")).status_code == 200
+    assert client.post(passed_on + QUESTION, json="x").status_code == 200
     assert client.get(f"{passed_on}/healthz").json["status"] == "ok"
     assert client.get("/tools/fish?embed=1").location == "/tools/fish/?embed=1"
 
@@ -139,8 +117,8 @@ def test_a_proxy_may_keep_or_strip_the_path_prefix(make_client, passed_on):
 @pytest.mark.parametrize(("proxies", "address"), [("0", "127.0.0.1"), ("1", "192.0.2.2")])
 def test_forwarded_headers_count_only_from_declared_proxies(make_client, proxies, address):
     headers = {"X-Forwarded-For": "192.0.2.1, 192.0.2.2", "X-Forwarded-Proto": "https"}
-    response = make_client(PROXIES=proxies).post(CALLBACK, json=question("x"), headers=headers)
-    assert response.json["response"]["answer"]["children"] == f"{address} x"
+    response = make_client(PROXIES=proxies).post(QUESTION, json="x", headers=headers)
+    assert response.json["answer"] == f"{address} x"
     assert ("Strict-Transport-Security" in response.headers) == (proxies == "1")
 
 
