@@ -8,14 +8,14 @@ from app.language import error_text
 from app.scenario.links import UNPACKED_BYTES, to_link
 from app.scenario.reading import read_scenario
 from app.scenario.schema import Scenario
-from app.scenario.slots import SLOTS
+from app.scenario.sections import SECTION_KEYS
 from engine import __version__
 from engine.encoding import decode_text
 from engine.errors import InputError
 
 FILE_BYTES = 4 * UNPACKED_BYTES  # a file is indented, and may have been saved again as UTF-16
 _KIND = "bionomic-scenarios"
-_KEYS = ("kind", "version", "format", "model", *(field.name for field in fields(Scenario)))
+_KEYS = {"kind", "version", "format", "model", *SECTION_KEYS, *(field.name for field in fields(Scenario))}
 
 
 def write_scenario_file(scenario: Scenario) -> bytes:
@@ -43,6 +43,6 @@ def _table(content: bytes) -> dict[str, object]:
     if not isinstance(data, dict) or data.get("kind") != _KIND:
         raise InputError("It is not a Bionomic scenario file.")
     # A misspelt key would otherwise fall back on a default without a word.
-    if unknown := data.keys() - {*_KEYS, *SLOTS}:
+    if unknown := data.keys() - _KEYS:
         raise InputError("Unknown key {key}.", key=min(unknown)[:40])
     return data

@@ -1,15 +1,14 @@
 """The scenario's `fit`: equally likely fits, each a row of factors on the values in `names`."""
 
-from typing import Any
-
 from engine.errors import InputError
+from engine.fishery.risk import JointDraws
 from engine.model import Model
 
 _MOST_ROWS = 400
 _MOST_NAMES = 8
 
 
-def check_fit(value: Any, model: Model) -> dict[str, Any]:
+def read_fit(value: object, model: Model) -> JointDraws:
     names, rows = (value.get(key) if isinstance(value, dict) else None for key in ("names", "factors"))
     known = model.state_names + model.parameter_names
     if not (
@@ -22,4 +21,4 @@ def check_fit(value: Any, model: Model) -> dict[str, Any]:
         and all(type(factor) in (int, float) and 0 < factor < 1e12 for row in rows for factor in row)
     ):
         raise InputError("The scenario is damaged at “{key}”.", key="fit")
-    return {"names": names, "factors": rows}
+    return JointDraws(tuple(names), tuple(map(tuple, rows)))

@@ -9,7 +9,7 @@ from app.scenario.reading import read_scenario
 from app.scenario.schema import FORMAT, Scenario
 from engine.errors import InputError
 
-UNPACKED_BYTES = 400_000  # room for the largest model file, and for every slot
+UNPACKED_BYTES = 400_000  # room for the largest model file, and for every section
 
 
 def to_link(scenario: Scenario) -> str:

@@ -6,8 +6,11 @@ from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
 
+import orjson
+
+from app.scenario.management import under_policy
 from app.scenario.schema import FORMAT, MOST_STARTS, TAB_IDS, Effective, Option, Scenario
-from app.scenario.slots import SLOTS, effective
+from app.scenario.sections import outlasting, read_sections
 from engine.catalog import built_in
 from engine.dynamics.results import DEFAULT_THRESHOLD
 from engine.errors import InputError
@@ -20,7 +23,7 @@ _own_model = lru_cache(maxsize=32)(read_model)
 
 
 def from_preset(source: str, preset: str | None = None, *, keeping: Scenario | None = None) -> Scenario:
-    """A built-in model at a preset, by default its first, with the slots of `keeping` that outlast this."""
+    """A built-in model at a preset, by default its first, with what outlasts this in `keeping`."""
     return _opened({"model": source}, built_in(source), preset, keeping)
 
 
@@ -30,10 +33,9 @@ def from_model_text(text: str, preset: str | None = None, *, keeping: Scenario |
 
 
 def _opened(origin: dict[str, str], model: Model, preset: str | None, keeping: Scenario | None) -> Scenario:
-    lasting = ("model", "preset") if keeping and keeping.model == model else ("model",)
-    slots = {k: v for k, v in (keeping.slots if keeping else {}).items() if SLOTS[k].outlasts in lasting}
+    kept = outlasting(keeping, model) if keeping else {}
     name = preset or (model.presets[0].name if model.presets else "")
-    return read_scenario({"format": FORMAT, **origin, "preset": name, **slots})
+    return read_scenario({"format": FORMAT, **origin, "preset": name, **kept})
 
 
 def edited(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
@@ -71,9 +73,8 @@ def read_scenario(data: Any) -> Scenario:
     preset = inputs.preset_named(model, name) if name else None
     given = _numbers(data.get("parameters", {}), "parameters")
     parameters = inputs.parameter_values(model, {**(preset.values if preset else {}), **given})
-    checked = {key: slot.check(data[key], model) for key, slot in SLOTS.items() if data.get(key) is not None}
-    slots = {key: value for key, value in checked.items() if value is not None}
-    solved = effective(model, parameters, slots)
+    sections = read_sections(data, model, _read_pinned)
+    solved = under_policy(model, parameters, sections.policy)
     tab = data.get("tab", preset.tab if preset else TAB_IDS[0])
     if tab not in TAB_IDS:
         raise _damaged("tab")
@@ -90,9 +91,14 @@ def read_scenario(data: Any) -> Scenario:
         tab=tab,
         axes=_axes(solved, expect(data.get("axes", {}), dict, "axes"), preset.axes if preset else ()),
         options=_options(expect(data.get("options", {}), dict, "options")),
-        slots=slots,
+        sections=sections,
         effective=solved,
     )
+
+
+@lru_cache(maxsize=256)
+def _read_pinned(text: bytes) -> Scenario:
+    return read_scenario({"format": FORMAT, **orjson.loads(text)})
 
 
 def _damaged(key: str) -> InputError:

@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from engine.fishery.policy import Policy, policy_to_table
+from engine.fishery.risk import JointDraws, Uncertainty
 from engine.model.schema import Axis, Model, Preset
 
 FORMAT = 1
 TAB_IDS = ("explore", "tipping", "map", "manage", "data", "model", "learn")
 MOST_STARTS = 8
+PINNED_KEYS = ("model", "text", "preset", "parameters", "starts", "threshold", "policy", "fit")
 
 Option = bool | float | str
 
@@ -24,6 +27,64 @@ class Effective:
 
 
 @dataclass(frozen=True)
+class Settings:
+    """How Manage runs the years. Only `given` is stored, so that what the user left alone stays a default."""
+
+    years: int
+    discount: float
+    chance: Uncertainty
+    given: Mapping[str, object]
+
+
+@dataclass(frozen=True)
+class Pin:
+    name: str
+    scenario: "Scenario"
+
+    def to_json(self) -> dict[str, Any]:
+        """What decides its future. How it is shown, and for how many years, is common to all pins."""
+        data = self.scenario.to_json()
+        data["starts"] = data["starts"][:1]
+        return {"name": self.name, "scenario": {key: data[key] for key in PINNED_KEYS if data.get(key)}}
+
+
+@dataclass(frozen=True)
+class OpenStep:
+    """Where a student is in a lesson."""
+
+    id: str  # the lesson's
+    step: int
+    answer: float | None = None  # the prediction: a number, or the index of a choice
+    checked: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        return {"id": self.id, "step": self.step} if self.answer is None else asdict(self)
+
+
+@dataclass(frozen=True)
+class Sections:
+    """The parts of a scenario that single tabs add. In a link or a file, each is a key of its own name."""
+
+    fit: JointDraws | None
+    policy: Policy
+    manage: Settings
+    pins: tuple[Pin, ...]
+    lesson: OpenStep | None
+
+    def to_json(self) -> dict[str, Any]:
+        """Without those that are empty."""
+        fit = self.fit
+        data = {
+            "fit": fit and {"names": list(fit.names), "factors": list(map(list, fit.factors))},
+            "policy": policy_to_table(self.policy),
+            "manage": self.manage.given,
+            "pins": [pin.to_json() for pin in self.pins],
+            "lesson": self.lesson and self.lesson.to_json(),
+        }
+        return {key: value for key, value in data.items() if value}
+
+
+@dataclass(frozen=True)
 class Scenario:
     source: str  # a catalogue id, or empty for the user's own model
     text: str  # the user's own model file
@@ -36,7 +97,7 @@ class Scenario:
     tab: str
     axes: Mapping[str, Axis]  # "tipping", and the map's "x" and "y", as far as the model has parameters
     options: Mapping[str, Option]  # how things are shown; each view checks its own
-    slots: Mapping[str, Any]  # see `slots.py`
+    sections: Sections
     effective: Effective
 
     def to_json(self) -> dict[str, Any]:
@@ -52,7 +113,7 @@ class Scenario:
             "tab": self.tab,
             "axes": {key: asdict(axis) for key, axis in self.axes.items()},
             "options": dict(self.options),
-            **self.slots,
+            **self.sections.to_json(),
         }
 
     def path_of(self, parameter: str) -> str:

@@ -68,7 +68,7 @@ def test_a_step_opens_by_its_link_on_a_phone_and_is_taken_by_keyboard(browser, s
         keys.press("Enter")
         d.page.wait_for_function("() => document.activeElement.textContent === 'The largest catch'")
         d.page.reload()
-        assert d.settle().scenario.slots["lesson"] == {"id": "open-access", "step": 3}
+        assert d.settle().scenario.to_json()["lesson"] == {"id": "open-access", "step": 3}
 
 
 def test_a_legend_stays_above_its_plot_when_leaving_a_lesson_widens_it(browser, server):

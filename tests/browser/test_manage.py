@@ -43,7 +43,7 @@ def test_from_the_status_quo_to_a_report_and_back_by_its_link(browser, server, t
         expect(d.page.locator("#verdict-text")).to_contain_text("Nearest tipping point")
 
         press(d, "Landing tax", "switch")
-        assert d.scenario.slots["policy"] == {"tax": {"tax": 1080}}
+        assert d.scenario.to_json()["policy"] == {"tax": {"tax": 1080}}
         d.type("policy.tax.tax", "800")
         assert d.traces("manage-stock") == ["Status quo", "With the policy"]
         expect(d.page.locator("#verdict-text")).to_contain_text("5,000")
@@ -91,5 +91,5 @@ def test_tipping_points_shows_the_fold_of_a_quota_and_sets_it(browser, server):
         fold = d.page.get_by_role("row").filter(has_text="Fold")
         expect(fold).to_contain_text("1,500")
         fold.get_by_role("button", name="Go there").click()
-        assert d.settle().scenario.slots["policy"]["quota"]["quota"] == pytest.approx(1500)
+        assert d.settle().scenario.to_json()["policy"]["quota"]["quota"] == pytest.approx(1500)
         assert d.errors == []

@@ -14,7 +14,7 @@ from app.language import _, model_text, percent
 from app.lessons import LESSONS, lesson_named
 from app.page import Panel, View
 from app.scenario import Scenario, edited
-from app.scenario.lesson import check_lesson
+from app.scenario.lesson import read_open_step
 from app.tabs.learn.marking import SECONDS, TERM, Results, results_of, scene_of
 from app.wording.names import titled
 from engine.errors import InputError
@@ -26,8 +26,8 @@ _JOBS = {"before": "lesson-before", "after": "lesson-after"}
 
 
 def _place(view: View) -> tuple[str, int] | None:
-    held = view.scenario.slots.get("lesson")
-    return held and (held["id"], held["step"])
+    held = view.scenario.sections.lesson
+    return (held.id, held.step) if held else None
 
 
 def _results(view: View, place: tuple[str, int]) -> Results:
@@ -179,24 +179,24 @@ def _onward(id: str, place: int) -> Node:
 
 
 def _draw(view: View) -> None:
-    if (place := _place(view)) is None:
+    if (held := view.scenario.sections.lesson) is None:
         return
-    held, results = view.scenario.slots["lesson"], _results(view, place)
-    checked = held.get("checked", False)
+    place, checked = (held.id, held.step), held.checked
+    results = _results(view, place)
     view.put("lesson-text", _prose(results, results.step.text))
     view.put("lesson-predict", _prediction(results, checked))
-    if checked and results.complete:
+    if checked and held.answer is not None and results.complete:
         onward = html.Div(_onward(*place), className="lesson-row")
-        view.put("lesson-result", widget("Arrival", [html.Div(_judgement(results, held["answer"])), onward]))
+        view.put("lesson-result", widget("Arrival", [html.Div(_judgement(results, held.answer)), onward]))
     if checked and results.step.controls:
         view.put("lesson-try", [html.H3(_("Keep exploring")), *_controls(view, results)])
-    elif "answer" in held and not checked:
+    elif held.answer is not None and not checked:
         view.put("lesson-try", _trial(view, results))
 
 
 def open_step(view: View, value: Any) -> Scenario:
-    place = check_lesson(value, view.scenario.model)
-    return scene_of(place["id"], place["step"], keeping=view.scenario)
+    place = read_open_step(value)
+    return scene_of(place.id, place.step, keeping=view.scenario)
 
 
 def _show(view: View, value: Any) -> Scenario | None:
@@ -204,12 +204,13 @@ def _show(view: View, value: Any) -> Scenario | None:
     if (place := _place(view)) is None:
         return None
     changed = _results(view, place).changed
-    kept = {key: view.scenario.slots.get(key) for key in ("lesson", "pins")}
+    kept = {key: view.scenario.sections.to_json().get(key) for key in ("lesson", "pins")}
     return changed and edited(changed, kept)
 
 
 def _check(view: View, value: Any) -> Scenario:
-    if "answer" not in view.scenario.slots.get("lesson", {}):
+    held = view.scenario.sections.lesson
+    if held is None or held.answer is None:
         raise InputError("Make a prediction first.")
     return edited(_show(view, value) or view.scenario, {"lesson.checked": True})
 

@@ -31,7 +31,7 @@ def basis(desk: Desk) -> str:
 
 def draw(desk: Desk) -> None:
     view, series = desk.view, series_of(desk)
-    count = len(desk.scenario.slots.get("pins", ()))
+    count = len(desk.scenario.sections.pins)
     height = PLOT_HEIGHT + 20 * (count + 1)  # room for a legend with one name a line
     frames = [plot(f"manage-{key}", title, height=height, jobs=_JOBS) for key, title in series.items()]
     view.put("manage-controls", pins.controls())

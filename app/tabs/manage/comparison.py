@@ -8,8 +8,9 @@ from app.components.tables import Table, cell
 from app.figures.futures import Look
 from app.language import _, number, percent
 from app.scenario import Scenario
-from app.scenario.management import MOST_PINS, Pin, pins_of
-from app.tabs.manage.desk import MAIN_JOB, OTHERS_JOB, Desk, case_of, fit_of
+from app.scenario.pins import MOST_PINS
+from app.scenario.schema import Pin
+from app.tabs.manage.desk import MAIN_JOB, OTHERS_JOB, Desk, case_of
 from app.wording import management as words
 from app.wording.comparison import horizon_name, measure_help
 from app.wording.names import titled
@@ -45,11 +46,13 @@ def is_comparable(pin: Pin, scenario: Scenario) -> bool:
 
 def compared(desk: Desk, jobs: tuple[str, str] = (OTHERS_JOB, MAIN_JOB)) -> Compared | None:
     """The status quo, the pins, and the scenario on the screen if it is none of these."""
-    pins = [(i, pin) for i, pin in enumerate(pins_of(desk.scenario)) if is_comparable(pin, desk.scenario)]
+    pins = [
+        (i, pin) for i, pin in enumerate(desk.scenario.sections.pins) if is_comparable(pin, desk.scenario)
+    ]
     heads: list[tuple[Look, Scenario | None]] = [(Look(_("Status quo")), None)]
     heads += [(Look.numbered(pin.name, index), pin.scenario) for index, pin in pins]
     cases = [desk.status_quo, *(case_of(pin.scenario) for _index, pin in pins)]
-    fits = [fit_of(desk.scenario), *(fit_of(pin.scenario) for _index, pin in pins)]
+    fits = [desk.scenario.sections.fit, *(pin.scenario.sections.fit for _index, pin in pins)]
     results = [desk.compare(jobs[0], cases, fits)]
     if desk.case not in cases:
         heads.append((Look.numbered(_("Current settings"), MOST_PINS if pins else 0), desk.scenario))

@@ -6,7 +6,6 @@ from functools import cached_property
 from app.language import _, model_text
 from app.page import View
 from app.scenario import Scenario
-from app.scenario.management import policy_of, settings_of
 from app.wording.names import Names, titled
 from engine.fishery.margins import Margins, safety_margins
 from engine.fishery.outlook import Comparison, compare
@@ -26,13 +25,8 @@ _QUICK, _LONG = 15, 120  # seconds
 
 def case_of(scenario: Scenario) -> Case:
     return Case(
-        scenario.model, scenario.parameters, scenario.starts[0], policy_of(scenario), scenario.threshold
+        scenario.model, scenario.parameters, scenario.starts[0], scenario.sections.policy, scenario.threshold
     )
-
-
-def fit_of(scenario: Scenario) -> JointDraws | None:
-    fit = scenario.slots.get("fit")
-    return JointDraws(tuple(fit["names"]), tuple(map(tuple, fit["factors"]))) if fit else None
 
 
 def setting_units(scenario: Scenario) -> dict[str, str]:
@@ -68,7 +62,7 @@ class Desk:
     def __init__(self, view: View) -> None:
         self.view, self.scenario, self.style = view, view.scenario, view.style
         self.names = Names(view.scenario.model, view.scenario.preset)
-        self.roles, self.settings = roles_of(view.scenario.model), settings_of(view.scenario)
+        self.roles, self.settings = roles_of(view.scenario.model), view.scenario.sections.manage
         self.case = case_of(view.scenario)
         self.policy = self.case.policy
         # The same fishery under the same pressures, with no policy.

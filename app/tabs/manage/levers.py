@@ -64,7 +64,7 @@ def _group(model: Model, kinds: tuple[str, ...]) -> list[Node]:
 
 
 def layout(view: View) -> Node:
-    model, policy = view.scenario.model, view.scenario.slots.get("policy", {})
+    model, policy = view.scenario.model, view.scenario.sections.policy
     horizon = [setting_field("manage.years", default=USUAL_YEARS)]
     if profit_text(model):
         horizon.append(setting_field("manage.discount", default=DISCOUNT.value, percent=True, unit="%"))

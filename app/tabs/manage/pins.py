@@ -14,8 +14,8 @@ from app.page import View
 from app.page.panel import Action
 from app.scenario import Scenario, edited, read_scenario
 from app.scenario.files import FILE_BYTES, read_scenario_file, write_scenario_file
-from app.scenario.management import MOST_PINS, NAME_LENGTH, Pin, check_name, pinned_part, pins_of, policy_of
-from app.scenario.schema import FORMAT
+from app.scenario.pins import MOST_PINS, NAME_LENGTH, check_name
+from app.scenario.schema import FORMAT, Pin
 from app.tabs.manage.comparison import is_comparable
 from app.tabs.manage.desk import Desk, setting_units
 from app.wording.comparison import value_text
@@ -32,7 +32,7 @@ def description(scenario: Scenario, against: Scenario) -> str:
     differences = [value_text(name, value, names) for name, value in own.items() if other.get(name) != value]
     if scenario.model.fingerprint != against.model.fingerprint:
         differences = [_("Model: {name}", name=model_text(scenario.model.name))]
-    return "; ".join([policy_summary(policy_of(scenario), names, setting_units(scenario)), *differences])
+    return "; ".join([policy_summary(scenario.sections.policy, names, setting_units(scenario)), *differences])
 
 
 def _row(desk: Desk, index: int, pin: Pin) -> Node:
@@ -71,7 +71,7 @@ def controls() -> Node:
 
 
 def listed(desk: Desk) -> Node:
-    rows = [_row(desk, index, pin) for index, pin in enumerate(pins_of(desk.scenario))]
+    rows = [_row(desk, index, pin) for index, pin in enumerate(desk.scenario.sections.pins)]
     if not rows:
         return hint(
             _("Pin up to {count} scenarios to keep them side by side while you try others.", count=MOST_PINS)
@@ -80,9 +80,9 @@ def listed(desk: Desk) -> Node:
 
 
 def _usual_name(scenario: Scenario) -> str:
-    levers = " + ".join(_(LEVERS[kind]) for kind in policy_of(scenario).starts)
+    levers = " + ".join(_(LEVERS[kind]) for kind in scenario.sections.policy.starts)
     name = levers if 0 < len(levers) <= NAME_LENGTH - 2 else _("Scenario")
-    taken = [pin.name for pin in pins_of(scenario)]
+    taken = [pin.name for pin in scenario.sections.pins]
     return next(new for new in (name, *(f"{name} {i}" for i in range(2, 9))) if new not in taken)
 
 
@@ -90,8 +90,7 @@ def _pin(view: View, value: Any) -> Scenario:
     scenario, typed = view.scenario, view.local.get("name")
     name = check_name(typed) if str(typed or "").strip() else _usual_name(scenario)
     pinned = edited(
-        scenario,
-        {"pins": [*scenario.slots.get("pins", []), {"name": name, "scenario": pinned_part(scenario)}]},
+        scenario, {"pins": [pin.to_json() for pin in (*scenario.sections.pins, Pin(name, scenario))]}
     )
     view.keep("name", "")
     return pinned
@@ -99,17 +98,17 @@ def _pin(view: View, value: Any) -> Scenario:
 
 def _unpin(view: View, name: Any) -> Scenario:
     return edited(
-        view.scenario, {"pins": [pin for pin in view.scenario.slots.get("pins", []) if pin["name"] != name]}
+        view.scenario, {"pins": [pin.to_json() for pin in view.scenario.sections.pins if pin.name != name]}
     )
 
 
 def _open(view: View, name: Any) -> Scenario:
     now = view.scenario
-    for pin in pins_of(now):
+    for pin in now.sections.pins:
         if pin.name == name:
             kept = ["pins", "options", "tab", *(["manage"] if pin.scenario.model == now.model else [])]
             common = {key: value for key, value in now.to_json().items() if key in kept}
-            return read_scenario({"format": FORMAT, **pinned_part(pin.scenario), **common})
+            return read_scenario({"format": FORMAT, **pin.to_json()["scenario"], **common})
     raise InputError("This page is out of date. Reload it.")
 
 

@@ -132,7 +132,8 @@ def _parameters(page: Document, desk: Desk) -> None:
 
 
 def _start_origin(desk: Desk, state: str) -> str:
-    fitted = state in desk.scenario.slots.get("fit", {}).get("names", ())
+    fit = desk.scenario.sections.fit
+    fitted = fit is not None and state in fit.names
     unchanged = desk.case.start[state] == state_named(desk.case.model, state).start
     return _("Fitted") if fitted and unchanged else _("Assumed")
 

@@ -11,7 +11,7 @@ from app.components.tables import Table
 from app.components.widgets import Node
 from app.figures.futures import Look, bands_figure, probability_figure
 from app.language import _, percent
-from app.tabs.manage.desk import MAIN_JOB, OTHERS_JOB, Desk, fit_of
+from app.tabs.manage.desk import MAIN_JOB, OTHERS_JOB, Desk
 from app.tabs.manage.levers import setting_field
 from app.tabs.manage.outcome import PLOT_HEIGHT, grid, lead, series_of
 from app.wording import management as words
@@ -23,11 +23,11 @@ _JOBS = [MAIN_JOB, OTHERS_JOB]
 
 
 def assumptions(desk: Desk) -> str:
-    return futures_text(desk.settings.chance, fit_of(desk.scenario), desk.policy, desk.names)
+    return futures_text(desk.settings.chance, desk.scenario.sections.fit, desk.policy, desk.names)
 
 
 def _settings(desk: Desk) -> Node:
-    usual, model, fit = Uncertainty(), desk.case.model, fit_of(desk.scenario)
+    usual, model, fit = Uncertainty(), desk.case.model, desk.scenario.sections.fit
     shares = [
         setting_field(f"manage.risk.{key}", default=getattr(usual, key), percent=True, unit="%")
         for key in ("limit", "noise", "spread", "error")
@@ -78,7 +78,7 @@ def draw_chances(desk: Desk, risks: list[tuple[Look, Risk]]) -> None:
 
 
 def draw(desk: Desk) -> None:
-    view, fits = desk.view, [fit_of(desk.scenario)]
+    view, fits = desk.view, [desk.scenario.sections.fit]
     series = {key: title for key, title in series_of(desk).items() if not key.startswith("state-")}
     frames = [
         plot(f"manage-band-{key}", title, height=PLOT_HEIGHT, jobs=_JOBS) for key, title in series.items()

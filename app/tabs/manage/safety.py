@@ -9,7 +9,6 @@ from app.components.widgets import Node
 from app.figures.margins import margins_figure
 from app.language import _
 from app.page import View
-from app.scenario.management import policy_of
 from app.tabs.manage.desk import MAIN_JOB, MARGINS_JOB, Desk, margins_of
 from app.wording import margins as words
 from app.wording.levers import left_out_text, policy_note
@@ -21,7 +20,7 @@ from engine.fishery.transform import left_out
 
 
 def margin_sentence(view: View) -> str | None:
-    wanted = view.model.fishery and "lesson" not in view.scenario.slots  # it would give answers away
+    wanted = view.model.fishery and not view.scenario.sections.lesson  # it would give answers away
     found = margins_of(view, nearest=True) if wanted else None
     return words.nearest_text(found, view.names) if found else None
 
@@ -29,11 +28,15 @@ def margin_sentence(view: View) -> str | None:
 def left_out_sentence(view: View) -> str | None:
     """Beside Manage's own plots, which include everything, the verdict has to say what it does not."""
     scenario = view.scenario
-    return left_out_text(left_out(scenario.model, policy_of(scenario))) if scenario.tab == "manage" else None
+    return (
+        left_out_text(left_out(scenario.model, scenario.sections.policy))
+        if scenario.tab == "manage"
+        else None
+    )
 
 
 def policy_sentence(view: View) -> str | None:
-    policy = policy_of(view.scenario)
+    policy = view.scenario.sections.policy
     return policy_note(policy, left_out(view.scenario.model, policy)) or None
 
 

@@ -87,7 +87,7 @@ def _use(view: View, value: Any) -> Scenario:
     scenario = edited(from_model_text(write_model(model), keeping=old), {**unset, "tab": "explore"})
     if old.model.state_names == model.state_names:
         with suppress(InputError):
-            scenario = edited(scenario, {"fit": old.slots.get("fit")})
+            scenario = edited(scenario, {"fit": old.sections.to_json().get("fit")})
     agree(view, scenario)
     return scenario
 

@@ -76,8 +76,8 @@ def test_an_estimate_is_right_only_within_its_tolerance():
 def test_a_link_holds_the_step_and_the_prediction_and_a_lesson_outlasts_a_change_of_model():
     scenario = edited(scene_of("stages", 3), {"lesson.answer": 2})
     held = {"id": "stages", "step": 3, "answer": 2, "checked": False}
-    assert from_link(to_link(scenario)).slots["lesson"] == held
-    assert from_preset("gause", keeping=scenario).slots["lesson"] == held
+    assert from_link(to_link(scenario)).to_json()["lesson"] == held
+    assert from_preset("gause", keeping=scenario).to_json()["lesson"] == held
 
 
 @pytest.mark.parametrize(

@@ -64,8 +64,8 @@ def test_a_fishery_arrives_in_manage_at_full_precision_and_survives_its_link():
     scenario, found = from_link(to_link(visit.act("data-use").scenario)), fit_schaefer(SERIES).estimate
     assert [scenario.parameters[name] for name in "rKqpc"] == [found.r, 1000 * found.K, found.q[0], 2.5, 900]
     assert (scenario.tab, scenario.starts[0]["x"]) == ("manage", 1000 * found.biomass[-1])
-    assert scenario.slots["fit"]["names"] == ["r", "K", "q", "x"]
-    assert len(scenario.slots["fit"]["factors"]) == 100
+    assert scenario.sections.fit.names == ("r", "K", "q", "x")
+    assert len(scenario.sections.fit.factors) == 100
 
 
 def test_the_warning_about_a_fit_goes_with_it():

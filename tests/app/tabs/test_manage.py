@@ -154,7 +154,7 @@ def test_the_table_is_absolute_or_relative_to_the_status_quo():
 
 def test_pins_are_limited_and_outlast_a_change_of_model():
     manager = Manager(policy={"tax": {"tax": 300}}).pin("").pin("").edit({"parameters.r": 0.9}).pin("Fast")
-    assert [pin["name"] for pin in manager.scenario.slots["pins"]] == ["Landing tax", "Landing tax 2", "Fast"]
+    assert [pin.name for pin in manager.scenario.sections.pins] == ["Landing tax", "Landing tax 2", "Fast"]
     with pytest.raises(InputError, match="pinned already"):
         manager.pin("Fast")
     with pytest.raises(InputError, match="At most 6"):
@@ -162,7 +162,7 @@ def test_pins_are_limited_and_outlast_a_change_of_model():
     manager.scenario = edited(from_preset("gause", keeping=manager.scenario), SMALL)
     assert "Of another model" in manager.show("compare").shown("manage-list")
     reopened = manager.act("manage-unpin", "4").act("manage-open", "Fast").scenario
-    assert (reopened.source, reopened.parameters["r"], len(reopened.slots["pins"])) == (
+    assert (reopened.source, reopened.parameters["r"], len(reopened.sections.pins)) == (
         "gordon-schaefer",
         0.9,
         5,
