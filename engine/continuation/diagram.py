@@ -1,157 +1,14 @@
-"""Every branch of equilibria along one parameter, with no starting guess.
+"""Every branch of equilibria along one parameter, with no starting guess."""
 
-Branches start from a search for all equilibria at many parameter values, and from every branch point.
-"""
+from collections.abc import Mapping
 
-from collections import deque
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
-
-import numpy as np
-
-from engine.arrays import Floats
 from engine.budget import Budget
-from engine.continuation.equilibria.branch import RestBranch, RestPoint
-from engine.continuation.equilibria.events import Event, EventFinder
-from engine.continuation.equilibria.faces import Face, working_sweep
-from engine.continuation.follower import Follower
-from engine.continuation.locating import Lost
-from engine.continuation.results import Bifurcation, Branch, Diagram, Ending
-from engine.continuation.tracks import Track
-from engine.dynamics.roots.search import find_roots, new_roots
-from engine.dynamics.sweep import Sweep
+from engine.continuation.equilibria.faces import working_sweep
+from engine.continuation.equilibria.search import BranchSearch
+from engine.continuation.results import Diagram
+from engine.continuation.stops import partial_reasons
 from engine.model.inputs import check_axis
 from engine.model.schema import Axis, Model
-
-# Round values are where models are degenerate, so none of these positions is round.
-_POSITIONS = (*((0.4472 + 0.6180339887 * np.arange(21)) % 1).tolist(), 1.3e-3, 0.9987, 1.7e-5, 0.999983)
-_MOST_BRANCHES = 300
-
-
-class BranchSearch:
-    """After `run`, `events` holds the special points of all `branches`, each once for each branch on it."""
-
-    def __init__(self, sweep: Sweep, budget: Budget) -> None:
-        self.sweep, self.budget = sweep, budget
-        self.branches: list[Branch] = []
-        self.events: list[Event] = []
-        self.partial = False
-        self._problems: dict[int, RestBranch] = {}
-        self._tracks: dict[int, list[Track]] = {}
-
-    def run(self) -> "BranchSearch":
-        roots = new_roots(len(self.sweep.model.states), len(self.sweep.values))
-        degenerate = 0
-        for done, position in enumerate(_POSITIONS):
-            count = find_roots(self.sweep.system, self.sweep.at([position]), roots, 32)
-            degenerate += not roots.isolated[:count].all()
-            self._grow(
-                (int(roots.faces[k]), roots.points[k], position) for k in range(count) if roots.isolated[k]
-            )
-            self.budget.report((done + 1) / len(_POSITIONS))
-        self.partial |= degenerate > 2
-        return self
-
-    def _grow(self, seeds: Iterable[tuple[int, Floats, float]]) -> None:
-        """Follow each seed that lies on no known branch, and the branches that cross it."""
-        queue = deque((*seed, False) for seed in seeds)
-        while queue:
-            mask, point, position, on_branch_point = queue.popleft()
-            if mask not in self._problems:
-                self._problems[mask] = RestBranch(Face(self.sweep, mask))
-            problem, tracks = self._problems[mask], self._tracks.setdefault(mask, [])
-            unknowns = problem.face.unknowns(point, [position])
-            if problem.bounds.escape(unknowns) or any(track.holds(unknowns) for track in tracks):
-                continue
-            start = problem.start(unknowns)
-            if start and on_branch_point:
-                side = start.tangent * (1 if (position < 0.5) == (start.tangent[-1] > 0) else -1)
-                start = problem.solve(start.unknowns + 3e-4 * side, side)
-            if start is None or not 0 <= start.unknowns[-1] <= 1:
-                continue
-            if self.budget.spent or len(self.branches) >= _MOST_BRANCHES:
-                self.partial = True
-                return
-            known = len(self.events)
-            self._follow(problem, start)
-            queue.extend((*lead, True) for event in self.events[known:] for lead in event.leads_to)
-
-    def _follow(self, problem: RestBranch, start: RestPoint) -> None:
-        points, special, last = self._leg(problem, start)
-        first: Ending = last
-        if last != "closed" and (back := problem.reverse(start)):
-            earlier, earlier_special, first = self._leg(problem, back)
-            points, special = earlier[:0:-1] + points, earlier_special[:0:-1] + special
-        self.partial |= bool({first, last} & {"budget", "stalled"})
-        self._tracks[problem.face.mask].append(Track(problem, points))
-        if len(points) > 1:
-            self.branches.append(_branch(problem.face, points, special, (first, last)))
-
-    def _leg(self, problem: RestBranch, start: RestPoint) -> tuple[list[RestPoint], list[bool], Ending]:
-        """The points from `start` to an end, and which of them are special."""
-        points, special = [start], [False]
-        follower = Follower(problem, start, self.budget)
-        for before, after in follower:
-            finder = EventFinder(problem, before, after)
-            try:
-                events = finder.events()
-                for k, event in enumerate(events):
-                    if k and (event.share - events[k - 1].share) * finder.step.length > 1e-7:
-                        points.append(finder.step.at((event.share + events[k - 1].share) / 2))
-                        special.append(False)
-                    points.append(event.point)
-                    special.append(True)
-                self.events += events
-            except Lost:
-                self.partial = True
-            if not (after.facts.rates[problem.face.held] > 0).any():
-                points.append(after)
-                special.append(False)
-        return points, special, follower.ending
-
-
-def _branch(
-    face: Face, points: list[RestPoint], special: list[bool], endings: tuple[Ending, Ending]
-) -> Branch:
-    states = face.states(np.array([point.facts.point for point in points]))
-    growth = np.array([point.watched[: states.shape[1]].max() for point in points])
-    has_jacobian = not np.isnan(growth).all()
-    growth[special] = 0.0
-    stable = growth[:-1] + growth[1:] < 0
-    feasible = (states[:-1] + states[1:])[:, face.signed].min(axis=1, initial=0) >= 0
-    return Branch(
-        name=face.name,
-        absent=face.absent_names,
-        values=np.array([face.sweep.axes[0].value(point.unknowns[-1]) for point in points]),
-        states=states,
-        stable=np.append(stable, stable[-1]),
-        feasible=np.append(feasible, feasible[-1]),
-        has_jacobian=has_jacobian,
-        endings=endings,
-    )
-
-
-def _merged(events: list[Event]) -> list[Bifurcation]:
-    """Each point once, though every branch through it reports it."""
-    kept: list[tuple[float, Bifurcation]] = []
-    for event in events:
-        if (new := event.bifurcation) is None:
-            continue
-        position, sizes = float(event.point.unknowns[-1]), abs(np.array(new.state)) + event.face.scale
-        for k, (place, old) in enumerate(kept):
-            near = (
-                abs(place - position) < 1e-7 and (abs(np.subtract(old.state, new.state)) < 1e-5 * sizes).all()
-            )
-            if near and old.kind == new.kind:
-                subtype = "pitchfork" if new.subtype == "pitchfork" else old.subtype or new.subtype
-                names = tuple(sorted({*old.branches, *new.branches}))
-                changes = old.changes_stability or new.changes_stability
-                kept[k] = place, replace(old, subtype=subtype, branches=names, changes_stability=changes)
-                break
-        else:
-            kept.append((position, new))
-    ordered = [point for _, point in sorted(kept, key=lambda pair: pair[0])]
-    return [point for point in ordered if point.kind != "border" or point.changes_stability]
 
 
 def equilibrium_diagram(
@@ -160,4 +17,5 @@ def equilibrium_diagram(
     """The branches and their special points. The varied parameter's own value does not matter."""
     search = BranchSearch(working_sweep(model, parameters, [axis]), budget or Budget(30)).run()
     branches = sorted(search.branches, key=lambda branch: (branch.name, -len(branch.absent)))
-    return Diagram(check_axis(model, axis), tuple(branches), tuple(_merged(search.events)), search.partial)
+    reasons = partial_reasons(search.reasons)
+    return Diagram(check_axis(model, axis), tuple(branches), search.bifurcations(), bool(reasons), reasons)

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 from engine.arrays import Bools, Floats
+from engine.continuation.stops import PartialReason, Stop
 from engine.dynamics.results import Cycle
 from engine.model.schema import Axis
 
@@ -24,18 +25,33 @@ BifurcationKind = Literal[
     "double-hopf",
 ]
 Criticality = Literal["supercritical", "subcritical", "degenerate"]
+# Coarser than a Stop: "budget" is any limit, and "stalled" any failure of the solver.
 Ending = Literal[
-    "range",  # left the parameter range
-    "closed",  # came back to its start
-    "unbounded",  # a state grew without bound, or sank toward zero without reaching it
-    "boundary",  # a state reached zero
-    "hopf",  # a cycle shrank to a Hopf point
-    "connecting-orbit",  # a cycle's period grows without bound
-    "meets-branch",  # a branch of cycles runs into another
-    "codimension-two",  # a curve ends at such a point
+    "range",
+    "closed",
+    "unbounded",
+    "boundary",
+    "hopf",
+    "connecting-orbit",
+    "meets-branch",
+    "codimension-two",
     "budget",
-    "stalled",  # the solver could not go on
+    "stalled",
 ]
+_COARSER: dict[Stop, Ending] = {
+    "kink": "boundary",
+    "resonance": "boundary",
+    "out-of-time": "budget",
+    "cancelled": "budget",
+    "point-limit": "budget",
+    "no-convergence": "stalled",
+    "integration-failed": "stalled",
+}
+
+
+def endings_of(stops: tuple[Stop, Stop]) -> tuple[Ending, Ending]:
+    first, last = (_COARSER.get(stop) or cast(Ending, stop) for stop in stops)
+    return first, last
 
 
 @dataclass(frozen=True)
@@ -68,6 +84,7 @@ class Branch:
     feasible: Bools
     has_jacobian: bool  # if False, stability is undecided along the whole branch
     endings: tuple[Ending, Ending]
+    stops: tuple[Stop, ...] = ()  # the exact cause of each ending
 
 
 @dataclass(frozen=True)
@@ -76,6 +93,7 @@ class Diagram:
     branches: tuple[Branch, ...]
     bifurcations: tuple[Bifurcation, ...]  # sorted by parameter value; infeasible ones are marked
     partial: bool = False
+    partial_reasons: tuple[PartialReason, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -86,6 +104,7 @@ class CycleBranch:
     cycles: tuple[Cycle, ...]  # each with the same number of samples, so that they stack into a surface
     stable: Bools
     endings: tuple[Ending, Ending]
+    stops: tuple[Stop, ...] = ()  # the exact cause of each ending
 
 
 @dataclass(frozen=True)
@@ -94,6 +113,7 @@ class CycleDiagram:
     branches: tuple[CycleBranch, ...]
     bifurcations: tuple[Bifurcation, ...]
     partial: bool = False
+    partial_reasons: tuple[PartialReason, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -105,6 +125,7 @@ class BifurcationCurve:
     criticality: Criticality | None = None
     changes_stability: bool = True  # False if no attractor is involved anywhere along it
     endings: tuple[Ending, Ending] = ("range", "range")
+    stops: tuple[Stop, ...] = ()  # the exact cause of each ending
 
 
 @dataclass(frozen=True)
@@ -114,3 +135,4 @@ class CurveMap:
     curves: tuple[BifurcationCurve, ...]
     bifurcations: tuple[Bifurcation, ...]  # codimension two
     partial: bool = False
+    partial_reasons: tuple[PartialReason, ...] = ()

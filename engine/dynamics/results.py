@@ -101,6 +101,7 @@ class Portrait:
 class CycleSet:
     cycles: tuple[Cycle, ...]
     partial: bool = False
+    partial_reasons: tuple[str, ...] = ()  # codes of engine.continuation.stops
 
 
 @dataclass(frozen=True)

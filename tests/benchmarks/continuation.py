@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.budget import Budget
 from engine.continuation.codim2.equilibrium_curves import HopfCurve
-from engine.continuation.codim2.events import CurveWalker
+from engine.continuation.codim2.events import CurveTracer
 from engine.continuation.curves import curve_map
 from engine.continuation.cycle_diagram import cycle_diagram
 from engine.continuation.diagram import equilibrium_diagram
@@ -127,7 +127,7 @@ def _our_hopf_curve():
     position = [axis.fraction(value) for axis, value in zip(face.sweep.axes, (1 / 3, 0.5), strict=True)]
     problem = HopfCurve(face)
     start = problem.solve(face.unknowns(np.array([1 / 3, 4 / 9]), position), None, 0.07)
-    return [CurveWalker(problem, Budget()).walk(each) for each in (start, start.reversed())]
+    return [CurveTracer(problem, Budget()).trace(each) for each in (start, start.reversed())]
 
 
 def _row(what, ours, theirs, target):

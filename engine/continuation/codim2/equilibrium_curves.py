@@ -1,6 +1,7 @@
 """Curves of bifurcating equilibria in two parameters, as problems for the follower.
 
-Each is the equilibrium's equations plus a condition, whose gradient comes from central differences.
+Each is the equilibrium's equations plus one condition, a minimally augmented system (Govaerts 2000). The
+condition's gradient comes from central differences.
 """
 
 import itertools
@@ -11,11 +12,19 @@ import numpy as np
 
 from engine.arrays import Complexes, Floats
 from engine.continuation.equilibria.corrector import examine
-from engine.continuation.equilibria.faces import Face, Rest, drawn_speed
-from engine.continuation.follower import Point, Problem
-from engine.continuation.results import BifurcationKind, Ending
+from engine.continuation.equilibria.faces import Face, FaceEquilibrium, drawn_speed
+from engine.continuation.follower import ContinuationProblem, Point
+from engine.continuation.results import BifurcationKind
+from engine.continuation.stops import Stop
 
-_NUDGE = 2e-6
+_NUDGE = 2e-6  # of the central differences
+_MOST_ITERATIONS = 10
+_CONVERGED = 1e-11  # the length of a Newton step
+_NOISE = 1e-8  # shorter steps that have stopped shrinking are rounding
+_FAR, _ESCAPED = 2.4, 3  # chart coordinates: outside any plot, and where a stall means unbounded growth
+_NEAR_EDGE = 1e-3  # a stall this near the edge of the plane is that edge
+_KINK = 0.05  # the relative jump in the Jacobian's slope that marks one
+_STILL_CROSSING = 1e-8  # the relative residual of the equation that a branch-point curve leaves out
 
 
 class Stencil(NamedTuple):
@@ -28,19 +37,19 @@ class Stencil(NamedTuple):
 
 
 class Critical(NamedTuple):
-    rest: Rest
+    equilibrium: FaceEquilibrium
     others: Complexes  # the spectrum without the critical eigenvalues, the present states' first
-    memory: Any  # what the condition needs to stay the same one at the next point
+    auxiliary: Any  # what the condition needs to stay the same one at the next point
 
 
 CurvePoint = Point[Critical]
 
 
-class RestCurve(Problem[Critical]):
+class CurveProblem(ContinuationProblem[Critical]):
     axes = 2
     most_points = 800
     shortest_step = 1e-7
-    finest_watch = 1e-3
+    shortest_test_step = 1e-3
     resolution = 1e-11
     kind: BifurcationKind
 
@@ -51,30 +60,31 @@ class RestCurve(Problem[Critical]):
         self._offsets = _NUDGE * np.vstack([np.zeros(width), np.eye(width), -np.eye(width)])
 
     @abstractmethod
-    def condition(self, stencil: Stencil, memory: Any) -> Floats:
+    def condition(self, stencil: Stencil, auxiliary: Any) -> Floats:
         """Zero on the curve: one value for each point of the stencil."""
 
     @abstractmethod
-    def describe(self, rest: Rest, rows: Floats, memory: Any) -> Critical: ...
+    def describe(self, equilibrium: FaceEquilibrium, rows: Floats, auxiliary: Any) -> Critical:
+        """Set the critical eigenvalues of a solution apart from the others."""
 
-    def equations(self, stencil: Stencil, memory: Any) -> Floats:
+    def equations(self, stencil: Stencil, auxiliary: Any) -> Floats:
         """Rows of derivatives, each ending in its residual."""
-        return np.vstack([stencil.rows[0], self._differentiated(self.condition(stencil, memory))])
+        return np.vstack([stencil.rows[0], self._differentiated(self.condition(stencil, auxiliary))])
 
     def _differentiated(self, values: Floats) -> Floats:
         width = len(self._weights)
         return np.append((values[1 : 1 + width] - values[1 + width :]) / (2 * _NUDGE), values[0])
 
-    def solve(self, guess: Floats, normal: Floats | None, memory: Any) -> CurvePoint | None:
+    def solve(self, guess: Floats, normal: Floats | None, auxiliary: Any) -> CurvePoint | None:
         """Without a normal, the nearest point of the curve."""
         face, unknowns, previous = self.face, guess, 1.0
         targets = np.zeros((len(guess), 2))
         targets[-1, 1] = 1.0
-        for _ in range(10):
+        for _ in range(_MOST_ITERATIONS):
             stencil = Stencil(*examine(face.system, face.chart, unknowns + self._offsets))
             try:
                 with np.errstate(all="ignore"):
-                    rows = self.equations(stencil, memory)
+                    rows = self.equations(stencil, auxiliary)
                     rows /= abs(rows[:, :-1]).max(axis=1, keepdims=True)
                 normal = np.linalg.svd(rows[:, :-1])[2][-1] if normal is None else normal
                 targets[:-1, 0] = -rows[:, -1]
@@ -82,68 +92,76 @@ class RestCurve(Problem[Critical]):
             except np.linalg.LinAlgError:
                 return None
             length = float(abs(step).max())
-            if length < 1e-11 or 0.3 * previous < length < 1e-8:
-                rest = Rest(stencil.points[0], stencil.rates[0], stencil.spectra[0])
-                facts = self.describe(rest, stencil.rows[0], memory)
-                watched = np.sort(face.growth(facts.others))
-                return Point(unknowns, tangent / np.linalg.norm(tangent), self._weights, watched, facts)
+            if length < _CONVERGED or 0.3 * previous < length < _NOISE:
+                equilibrium = FaceEquilibrium(stencil.points[0], stencil.rates[0], stencil.spectra[0])
+                facts = self.describe(equilibrium, stencil.rows[0], auxiliary)
+                test_functions = np.sort(face.growth(facts.others))
+                return Point(
+                    unknowns, tangent / np.linalg.norm(tangent), self._weights, test_functions, facts
+                )
             if not length < previous:
                 return None
             unknowns, previous = unknowns + step, length
         return None
 
     def correct(self, base: CurvePoint, guess: Floats, normal: Floats) -> CurvePoint | None:
-        return self.solve(guess, normal if normal @ base.tangent >= 0 else -normal, base.facts.memory)
+        return self.solve(guess, normal if normal @ base.tangent >= 0 else -normal, base.facts.auxiliary)
 
     def longest_step(self, point: CurvePoint) -> float:
-        far = abs(point.unknowns[:-2]).max(initial=0) > 2.4
+        far = abs(point.unknowns[:-2]).max(initial=0) > _FAR
         return min(0.4 if far else 0.15, 0.03 / drawn_speed(self.face.sweep, point.unknowns, point.tangent))
 
-    def ending(self, before: CurvePoint, after: CurvePoint) -> Ending | None:
+    def stop(self, before: CurvePoint, after: CurvePoint) -> Stop | None:
         return self._bounds.escape(after.unknowns)
 
-    def stalled(self, point: CurvePoint) -> Ending:
+    def why_stalled(self, point: CurvePoint) -> Stop:
         face = self.face
-        if abs(point.unknowns[:-2]).max(initial=0) > 3:
+        if abs(point.unknowns[:-2]).max(initial=0) > _ESCAPED:
             return "unbounded"
-        edge = np.minimum(point.unknowns[-2:], 1 - point.unknowns[-2:]).min() < 1e-3
-        return "range" if edge else "boundary" if face.system.kinked and self._at_kink(point) else "stalled"
+        edge = np.minimum(point.unknowns[-2:], 1 - point.unknowns[-2:]).min() < _NEAR_EDGE
+        return (
+            "range" if edge else "kink" if face.system.kinked and self._at_kink(point) else "no-convergence"
+        )
 
     def _at_kink(self, point: CurvePoint) -> bool:
         """Whether the Jacobian, or its slope, differs between just before the point and just after it."""
         places = point.unknowns + np.outer([-3e-4, -1e-4, 1e-4, 3e-4], point.tangent)
         changes = np.diff(examine(self.face.system, self.face.chart, places)[0][:, :, :-1], axis=0)
-        return bool(np.ptp(changes, axis=0).max(initial=0) > 0.05 * abs(changes).max(initial=0))
+        return bool(np.ptp(changes, axis=0).max(initial=0) > _KINK * abs(changes).max(initial=0))
 
-    def _without_root(self, rest: Rest, root: float) -> Complexes:
+    def _without_root(self, equilibrium: FaceEquilibrium, root: float) -> Complexes:
         """Dividing the characteristic polynomial stays accurate where another eigenvalue comes close."""
         size = self.face.size
-        quotient = np.poly(rest.spectrum[:size] - root).real[:-1]
-        return np.append(np.roots(quotient) + root, rest.spectrum[size:]).astype(complex)
+        quotient = np.poly(equilibrium.spectrum[:size] - root).real[:-1]
+        return np.append(np.roots(quotient) + root, equilibrium.spectrum[size:]).astype(complex)
 
 
-class FoldCurve(RestCurve):
+class FoldCurve(CurveProblem):
+    """Where the Jacobian is singular."""
+
     kind: BifurcationKind = "fold"
 
-    def condition(self, stencil: Stencil, memory: Any) -> Floats:
+    def condition(self, stencil: Stencil, auxiliary: Any) -> Floats:
         blocks = stencil.rows[:, :, : self.face.size]
         return np.asarray(np.linalg.det(blocks / abs(stencil.rows[0, :, :-1]).max(axis=1, keepdims=True)))
 
-    def describe(self, rest: Rest, rows: Floats, memory: Any) -> Critical:
-        return Critical(rest, self._without_root(rest, 0.0), None)
+    def describe(self, equilibrium: FaceEquilibrium, rows: Floats, auxiliary: Any) -> Critical:
+        return Critical(equilibrium, self._without_root(equilibrium, 0.0), None)
 
 
-class FlipCurve(RestCurve):
+class PeriodDoublingCurve(CurveProblem):
+    """Where a map's fixed point has a multiplier of -1."""
+
     kind = "period-doubling"
 
-    def condition(self, stencil: Stencil, memory: Any) -> Floats:
+    def condition(self, stencil: Stencil, auxiliary: Any) -> Floats:
         return np.asarray((stencil.spectra[:, : self.face.size] + 2).prod(axis=1).real)
 
-    def describe(self, rest: Rest, rows: Floats, memory: Any) -> Critical:
-        return Critical(rest, self._without_root(rest, -2.0), None)
+    def describe(self, equilibrium: FaceEquilibrium, rows: Floats, auxiliary: Any) -> Critical:
+        return Critical(equilibrium, self._without_root(equilibrium, -2.0), None)
 
 
-class ExchangeCurve(RestCurve):
+class TranscriticalCurve(CurveProblem):
     """Where an absent state becomes able to grow."""
 
     kind = "branch-point"
@@ -152,19 +170,19 @@ class ExchangeCurve(RestCurve):
         super().__init__(face)
         self.state = state
 
-    def condition(self, stencil: Stencil, memory: Any) -> Floats:
+    def condition(self, stencil: Stencil, auxiliary: Any) -> Floats:
         return stencil.rates[:, self.state]
 
-    def describe(self, rest: Rest, rows: Floats, memory: Any) -> Critical:
-        slot = self.face.size + int(np.searchsorted(self.face.absent, self.state))
-        return Critical(rest, np.delete(rest.spectrum, slot), None)
+    def describe(self, equilibrium: FaceEquilibrium, rows: Floats, auxiliary: Any) -> Critical:
+        index = self.face.size + int(np.searchsorted(self.face.absent, self.state))
+        return Critical(equilibrium, np.delete(equilibrium.spectrum, index), None)
 
 
-class CrossingCurve(FoldCurve):
+class BranchPointCurve(FoldCurve):
     """Where two branches of one face cross, as a trivial branch or a symmetry lets them all along a curve.
 
     The equation that is then redundant gives way to two that say the Jacobian has lost rank (Moore 1980).
-    `memory` is the direction across the curve in the parameters, and the null vectors on the left and right.
+    `auxiliary` is the direction across the curve in the parameters, and the left and right null vectors.
     """
 
     kind = "branch-point"
@@ -177,47 +195,51 @@ class CrossingCurve(FoldCurve):
         size = self.face.size
         return np.concatenate([rows[..., :size], rows[..., size:-1] @ across[:, None]], axis=-1)
 
-    def equations(self, stencil: Stencil, memory: Any) -> Floats:
-        (across, left, right), size = memory, self.face.size
+    def equations(self, stencil: Stencil, auxiliary: Any) -> Floats:
+        (across, left, right), size = auxiliary, self.face.size
         bordered = np.zeros((len(stencil.rows), size + 2, size + 2))
         bordered[:, :size, :-1], bordered[:, :size, -1] = self._section(stencil.rows, across), left[:, -1]
         bordered[:, size:, :-1] = right
         losses = np.linalg.inv(bordered)[:, -1, -2:]
         return np.vstack([left[:, :-1].T @ stencil.rows[0], *map(self._differentiated, losses.T)])
 
-    def solve(self, guess: Floats, normal: Floats | None, memory: Any) -> CurvePoint | None:
-        found = super().solve(guess, normal, memory)
+    def solve(self, guess: Floats, normal: Floats | None, auxiliary: Any) -> CurvePoint | None:
+        found = super().solve(guess, normal, auxiliary)
         if found is None:
             return None
         rows = examine(self.face.system, self.face.chart, found.unknowns + self._offsets * 1e3)[0]
-        if abs(rows[0, :, -1]).max() > 1e-8 * abs(rows[:, :, :-1]).max():
+        if abs(rows[0, :, -1]).max() > _STILL_CROSSING * abs(rows[:, :, :-1]).max():
             return None  # the branches come apart off this point
         across = np.array([-found.tangent[-1], found.tangent[-2]])
-        facts = found.facts._replace(memory=self.borders(rows[0], across / (np.linalg.norm(across) + 1e-300)))
-        return Point(found.unknowns, found.tangent, found.weights, found.watched, facts)
+        facts = found.facts._replace(
+            auxiliary=self.borders(rows[0], across / (np.linalg.norm(across) + 1e-300))
+        )
+        return Point(found.unknowns, found.tangent, found.weights, found.test_functions, facts)
 
 
-class HopfCurve(RestCurve):
-    """Follows one pair of eigenvalues. `memory` is their product, which passes zero where they turn real."""
+class HopfCurve(CurveProblem):
+    """Follows one pair of eigenvalues. `auxiliary` is their product, which is zero where they turn real."""
 
     def __init__(self, face: Face) -> None:
         super().__init__(face)
         self.kind = "neimark-sacker" if face.system.discrete else "hopf"
         self._pairs = np.array(list(itertools.combinations(range(face.size), 2)))
 
-    def _pick(self, spectra: Complexes, memory: float) -> tuple[Floats, Floats, Floats]:
+    def _pick(self, spectra: Complexes, auxiliary: float) -> tuple[Floats, Floats, Floats]:
         """For each spectrum: the pair's index, its condition and its product."""
         pairs = spectra[:, self._pairs]
         sums, products = pairs.sum(axis=2), pairs.prod(axis=2)
         conditions = sums + products * self.face.system.discrete
-        misfit = abs(conditions) + abs(np.sqrt(products + 0j) - np.sqrt(complex(memory)))
+        misfit = abs(conditions) + abs(np.sqrt(products + 0j) - np.sqrt(complex(auxiliary)))
         misfit += 10 * abs(sums.imag)
         best, rows = misfit.argmin(axis=1), np.arange(len(spectra))
         return best, conditions[rows, best].real, products[rows, best].real
 
-    def condition(self, stencil: Stencil, memory: Any) -> Floats:
-        return self._pick(stencil.spectra, memory)[1]
+    def condition(self, stencil: Stencil, auxiliary: Any) -> Floats:
+        return self._pick(stencil.spectra, auxiliary)[1]
 
-    def describe(self, rest: Rest, rows: Floats, memory: Any) -> Critical:
-        best, _, product = self._pick(rest.spectrum[None], memory)
-        return Critical(rest, np.delete(rest.spectrum, self._pairs[int(best[0])]), float(product[0]))
+    def describe(self, equilibrium: FaceEquilibrium, rows: Floats, auxiliary: Any) -> Critical:
+        best, _, product = self._pick(equilibrium.spectrum[None], auxiliary)
+        return Critical(
+            equilibrium, np.delete(equilibrium.spectrum, self._pairs[int(best[0])]), float(product[0])
+        )

@@ -1,4 +1,4 @@
-"""A branch of periodic orbits, as a problem for the follower."""
+"""A branch of periodic orbits, by multiple shooting, as a problem for the follower."""
 
 import math
 from dataclasses import dataclass
@@ -9,14 +9,23 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 
 from engine.arrays import Complexes, Floats
 from engine.continuation.equilibria.faces import drawn_speed
-from engine.continuation.follower import Point, Problem
-from engine.continuation.results import Ending
+from engine.continuation.follower import ContinuationProblem, Point
+from engine.continuation.stops import Stop
 from engine.dynamics.integrate.coordinates import own_units
 from engine.dynamics.periodic.orbit import Mesh, Path, Shooting, Shot
 from engine.dynamics.results import Cycle
 
 SMALLEST = 0.01  # the size of the first cycle beside a Hopf point
 _TOLERANCE = 3e-9
+_MOST_ITERATIONS = 8
+_ON_UNIT_CIRCLE = 1.01  # a critical multiplier is computed only roughly, so it may be this large
+_NEUTRAL_TEST = 1e-9  # a smaller test function is rounding
+_LARGEST_LOGARITHMIC, _LARGEST_PLAIN, _FADED = 1e7, 1e3, 1e-9  # a cycle's peak over the state's typical size
+_LINGERING = 1e-3  # the slowest speed on an orbit over the fastest
+# Signs of a connecting orbit: the period over its least value, and the parameters' drift as it grows.
+_LONG_PERIOD, _ENDLESS_PERIOD = 30, 5e3
+_SLOW_DRIFT, _NO_DRIFT = 1e-3, 2e-6
+_HUGE_MULTIPLIER = 1e100
 
 
 @dataclass(frozen=True)
@@ -44,25 +53,41 @@ class Orbit:
 CyclePoint = Point[Orbit]
 
 
-def product_test(values: Complexes) -> float:
+def none_unstable(multipliers: Complexes) -> bool:
+    """At a bifurcation: whether no multiplier lies outside the unit circle, so an attractor is involved."""
+    return bool(abs(multipliers).max() < _ON_UNIT_CIRCLE)
+
+
+def plus_one_test(point: CyclePoint) -> float:
+    """Zero where a multiplier is 1: at a fold or a branch point of cycles."""
+    return float(point.test_functions[0])
+
+
+def period_doubling_test(point: CyclePoint) -> float:
+    """Zero where a multiplier is -1."""
+    return float(point.test_functions[1])
+
+
+def _product_test(values: Complexes) -> float:
     """Changes sign when one real value does. Bounded, since multipliers can be huge."""
     with np.errstate(all="ignore"):
         return float(np.prod(values / np.sqrt(4 + abs(values) ** 2)).real)
 
 
-class CycleProblem(Problem[Orbit]):
+class CycleProblem(ContinuationProblem[Orbit]):
     most_turn = 0.45
     most_points = 400
     shortest_step = 1e-5
-    finest_watch = 0.01
+    shortest_test_step = 0.01
     resolution = 1e-7
+    changes_coordinates = True
     likeness = 1e-4  # two cycles differ if their periods or positions do by this much
 
     def __init__(self, shooting: Shooting, tolerance: float = _TOLERANCE) -> None:
         self.shooting, self.tolerance = shooting, tolerance
         self.axes = len(shooting.sweep.axes)
         self._least_period = math.inf
-        self._creeping = 0
+        self._converging_steps = 0
 
     def _weights(self, mesh: Mesh, unknowns: Floats) -> Floats:
         durations = self.shooting.split(unknowns)[1]
@@ -86,7 +111,7 @@ class CycleProblem(Problem[Orbit]):
         # A small cycle is nearly neutral, so its errors are magnified.
         tolerance = max(self.tolerance * mesh.size**2, 1e-13)
         unknowns, previous = guess, 0.7 * mesh.size + 0.1
-        for _ in range(8):
+        for _ in range(_MOST_ITERATIONS):
             shot = self.shooting.evaluate(mesh, unknowns, tolerance)
             equations = None if shot is None else self.equations(shot, tolerance)
             if shot is None or equations is None:
@@ -109,11 +134,13 @@ class CycleProblem(Problem[Orbit]):
         tangent /= math.copysign(float(np.linalg.norm(tangent * weights)), tangent @ facing)
         multipliers = self.shooting.multipliers(shot)
         period = float(self.shooting.split(shot.unknowns)[1].sum())
-        watched = np.array([product_test(multipliers - 1), product_test(multipliers + 1)])
+        test_functions = np.array([_product_test(multipliers - 1), _product_test(multipliers + 1)])
         # A family of neutral cycles has multipliers that wander about 1 by rounding alone.
-        watched[abs(watched) < 1e-9] = 0.0
+        test_functions[abs(test_functions) < _NEUTRAL_TEST] = 0.0
         orbit = Orbit(self.shooting, shot, factors, multipliers, period, tolerance)
-        return Point(shot.unknowns, tangent, weights, watched if self.axes == 1 else watched[:0], orbit)
+        return Point(
+            shot.unknowns, tangent, weights, test_functions if self.axes == 1 else test_functions[:0], orbit
+        )
 
     def start(self, mesh: Mesh, guess: Floats, normal: Floats) -> CyclePoint | None:
         return self.solve(mesh, self._weights(mesh, guess), guess, normal, normal)
@@ -166,7 +193,7 @@ class CycleProblem(Problem[Orbit]):
             close and abs(one.unknowns[-self.axes :] - other.unknowns[-self.axes :]).max() < self.likeness
         )
 
-    def _creep(self, point: CyclePoint) -> float:
+    def _drift(self, point: CyclePoint) -> float:
         """How far the parameters move while the period grows by a factor e."""
         slope = self._period_slope(point)
         return float(abs(point.tangent[-self.axes :]).max()) / slope if slope > 0 else math.inf
@@ -178,29 +205,37 @@ class CycleProblem(Problem[Orbit]):
         states = own_units(self.shooting.system, orbit.path.points)
         moves = np.linalg.norm(np.diff(states, axis=0) / (np.ptp(states, axis=0) + 1e-300), axis=1)
         speeds = moves / np.maximum(np.diff(orbit.path.times), 1e-300)
-        return bool(speeds.min() < 1e-3 * speeds.max())
+        return bool(speeds.min() < _LINGERING * speeds.max())
 
-    def ending(self, before: CyclePoint, after: CyclePoint) -> Ending | None:
-        orbit, shooting = after.facts, self.shooting
-        if orbit.path is None:
-            return "stalled"
-        self._least_period = min(self._least_period, before.facts.period, orbit.period)
-        extremes = orbit.path.extremes[:, shooting.free] / shooting.units[shooting.free]
+    def stop(self, before: CyclePoint, after: CyclePoint) -> Stop | None:
+        path, shooting = after.facts.path, self.shooting
+        if path is None:
+            return "integration-failed"
+        extremes = path.extremes[:, shooting.free] / shooting.units[shooting.free]
         if np.ptp(extremes, axis=0).max() < 1.5 * SMALLEST and self._size_slope(after) < 0:
             return "hopf"
-        scale = shooting.sweep.code.scale(shooting.sweep.values)[shooting.free]
-        peaks = abs(own_units(shooting.system, orbit.path.extremes)[:, shooting.free]).max(axis=0) / scale
-        if (peaks > np.where(shooting.logarithmic, 1e7, 1e3)).any():
-            return "unbounded"
-        if (peaks[shooting.logarithmic] < 1e-9).any():
-            return "boundary"
-        growth = orbit.period / self._least_period
-        creeping = self._creep(after) < (1e-3 if growth > 30 else 2e-6) and self._lingers(orbit)
-        self._creeping = self._creeping + 1 if creeping else 0
-        extreme = growth > 5e3 or (growth > 30 and abs(orbit.multipliers[0]) > 1e100)
-        return "connecting-orbit" if self._creeping >= 2 or (extreme and self._lingers(orbit)) else None
+        return self._escape(path) or ("connecting-orbit" if self._connects(before, after) else None)
 
-    def stalled(self, point: CyclePoint) -> Ending:
-        if self._creep(point) < 1e-3 and self._lingers(point.facts):
+    def _escape(self, path: Path) -> Stop | None:
+        shooting = self.shooting
+        scale = shooting.sweep.code.scale(shooting.sweep.values)[shooting.free]
+        peaks = abs(own_units(shooting.system, path.extremes)[:, shooting.free]).max(axis=0) / scale
+        if (peaks > np.where(shooting.logarithmic, _LARGEST_LOGARITHMIC, _LARGEST_PLAIN)).any():
+            return "unbounded"
+        return "boundary" if (peaks[shooting.logarithmic] < _FADED).any() else None
+
+    def _connects(self, before: CyclePoint, after: CyclePoint) -> bool:
+        """Whether the cycles have all but become a connecting orbit. Called once for each step."""
+        orbit = after.facts
+        self._least_period = min(self._least_period, before.facts.period, orbit.period)
+        growth = orbit.period / self._least_period
+        long = growth > _LONG_PERIOD
+        converging = self._drift(after) < (_SLOW_DRIFT if long else _NO_DRIFT) and self._lingers(orbit)
+        self._converging_steps = self._converging_steps + 1 if converging else 0
+        extreme = growth > _ENDLESS_PERIOD or (long and abs(orbit.multipliers[0]) > _HUGE_MULTIPLIER)
+        return self._converging_steps >= 2 or bool(extreme and self._lingers(orbit))
+
+    def why_stalled(self, point: CyclePoint) -> Stop:
+        if self._drift(point) < _SLOW_DRIFT and self._lingers(point.facts):
             return "connecting-orbit"
-        return super().stalled(point)
+        return super().why_stalled(point)

@@ -6,38 +6,46 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Floats
-from engine.continuation.equilibria.corrector import correct_rest, examine
-from engine.continuation.equilibria.faces import Face, Rest, drawn_speed
-from engine.continuation.follower import Point, Problem
-from engine.continuation.results import Ending
+from engine.continuation.equilibria.corrector import correct_equilibrium, examine
+from engine.continuation.equilibria.faces import Face, FaceEquilibrium, drawn_speed
+from engine.continuation.follower import ContinuationProblem, Point
+from engine.continuation.stops import Stop
 
-RestPoint = Point[Rest]
+EquilibriumPoint = Point[FaceEquilibrium]
 EDGE = 1e-11  # nearer than this to an end of the range, the parameter is lost in rounding
+_VERTICAL = 1e-12  # a smaller parameter component of the tangent is rounding
+_FAR, _ESCAPED = 2.4, 4  # chart coordinates: outside any plot, and where a stall means unbounded growth
+_TO_CORNER, _PAST_CORNER = 2e-8, 1e-6  # distances from a stall to the kink, and from there to a trial
+_SAME_CORNER = 1e-4  # a trial that lands farther off has found another branch
+_STRAIGHT = 0.999  # the cosine of a turn too slight to be a corner
+_SIDE_STEP = 1e-3  # from a branch point to the other branch
 
 
-class RestBranch(Problem[Rest]):
+class EquilibriumProblem(ContinuationProblem[FaceEquilibrium]):
+    """Its test functions are the growth rates, the signed states, the fold test and the determinant."""
+
     def __init__(self, face: Face) -> None:
         self.face, self._weights = face, np.ones(face.size + 1)
         self.bounds = face.bounds(deepest=-600, farthest=1e7)
         self._signed = np.searchsorted(face.present, face.signed)
 
-    def solve(self, guess: Floats, normal: Floats) -> RestPoint | None:
+    def solve(self, guess: Floats, normal: Floats) -> EquilibriumPoint | None:
         """The solution on a plane, facing the way of its normal."""
         face = self.face
-        determinant, contraction, unknowns, tangent, point, rates, spectrum = correct_rest(
+        determinant, contraction, unknowns, tangent, point, rates, spectrum = correct_equilibrium(
             face.system, face.chart, guess, normal
         )
         if math.isnan(determinant):
             return None
-        if abs(tangent[-1]) < 1e-12:
+        if abs(tangent[-1]) < _VERTICAL:
             tangent[-1] = 0.0  # or rounding would put folds all along a line of equilibria
         growth = face.growth(spectrum)
         growth[: face.size].sort()
-        watched = np.concatenate((growth, unknowns[self._signed], (tangent[-1], determinant)))
-        facts = Rest(point, rates, spectrum, determinant)
-        return Point(unknowns, tangent, self._weights, watched, facts, contraction)
+        test_functions = np.concatenate((growth, unknowns[self._signed], (tangent[-1], determinant)))
+        facts = FaceEquilibrium(point, rates, spectrum, determinant)
+        return Point(unknowns, tangent, self._weights, test_functions, facts, contraction)
 
-    def start(self, unknowns: Floats) -> RestPoint | None:
+    def start(self, unknowns: Floats) -> EquilibriumPoint | None:
         """From a solution that is known nearly."""
         directions = self.null_space(unknowns)
         return None if directions is None else self.solve(unknowns, directions[-1].copy())
@@ -50,48 +58,49 @@ class RestBranch(Problem[Rest]):
         sizes = abs(rows).max(axis=1, keepdims=True, initial=1e-300) if balanced else 1.0
         return np.linalg.svd(np.vstack([rows / sizes, np.zeros(len(unknowns))]))[2]
 
-    def correct(self, base: RestPoint, guess: Floats, normal: Floats) -> RestPoint | None:
+    def correct(self, base: EquilibriumPoint, guess: Floats, normal: Floats) -> EquilibriumPoint | None:
         return self.solve(guess, normal if normal @ base.tangent >= 0 else -normal)
 
-    def reverse(self, point: RestPoint) -> RestPoint | None:
+    def reverse(self, point: EquilibriumPoint) -> EquilibriumPoint | None:
         return self.solve(point.unknowns, -point.tangent)
 
-    def longest_step(self, point: RestPoint) -> float:
+    def longest_step(self, point: EquilibriumPoint) -> float:
         # Far outside the plot, a branch needs few points.
-        far = abs(point.unknowns[:-1]).max(initial=0) > 2.4
+        far = abs(point.unknowns[:-1]).max(initial=0) > _FAR
         return min(0.4 if far else 0.08, 0.04 / drawn_speed(self.face.sweep, point.unknowns, point.tangent))
 
-    def ending(self, before: RestPoint, after: RestPoint) -> Ending | None:
+    def stop(self, before: EquilibriumPoint, after: EquilibriumPoint) -> Stop | None:
         if all(not EDGE < point.unknowns[-1] < 1 - EDGE for point in (before, after)):
             return "range"
         released = len(self.face.held) and (after.facts.rates[self.face.held] > 0).any()
         return "boundary" if released else self.bounds.escape(after.unknowns)
 
-    def stalled(self, point: RestPoint) -> Ending:
-        if abs(point.unknowns[:-1]).max(initial=0) > 4:
+    def why_stalled(self, point: EquilibriumPoint) -> Stop:
+        if abs(point.unknowns[:-1]).max(initial=0) > _ESCAPED:
             return "unbounded"
-        return super().stalled(point)
+        return super().why_stalled(point)
 
-    def beyond_corner(self, point: RestPoint) -> RestPoint | None:
-        corner = point.unknowns + 2e-8 * point.tangent
+    def beyond_corner(self, point: EquilibriumPoint) -> EquilibriumPoint | None:
+        corner = point.unknowns + _TO_CORNER * point.tangent
         directions = self.null_space(corner) if self.face.system.kinked else None
         for side in () if directions is None else (directions[-1].copy(), -directions[-1]):
-            found = self.solve(corner + 1e-6 * side, side)
+            found = self.solve(corner + _PAST_CORNER * side, side)
             if (
                 found
-                and abs(found.tangent @ point.tangent) < 0.999
-                and point.length(found.unknowns - corner) < 1e-4
+                and abs(found.tangent @ point.tangent) < _STRAIGHT
+                and point.length(found.unknowns - corner) < _SAME_CORNER
             ):
-                return replace(found, watched=point.watched)
+                return replace(found, test_functions=point.test_functions)
         return None
 
-    def side_branches(self, point: RestPoint) -> list[Floats]:
-        """Points on the other branch through a branch point, sought across this one in the null space."""
+    def side_branches(self, point: EquilibriumPoint) -> list[Floats]:
+        """Points on the other branch through a branch point, sought across this one in the null space
+        (Keller 1977)."""
         directions = self.null_space(point.unknowns, balanced=False)
         if directions is None:
             return []
         first, second = directions[-2:]
         across = first * (second @ point.tangent) - second * (first @ point.tangent)
         across /= np.linalg.norm(across)
-        found = (self.solve(point.unknowns + reach * across, across) for reach in (1e-3, -1e-3))
+        found = (self.solve(point.unknowns + reach * across, across) for reach in (_SIDE_STEP, -_SIDE_STEP))
         return [each.unknowns for each in found if each]

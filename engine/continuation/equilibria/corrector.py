@@ -1,7 +1,7 @@
 """Kernels for equilibria on one face, as functions of chart coordinates and the position in a sweep.
 
-A present state's rest coordinate is centre + width sinh(3 z): linear near zero and logarithmic far out, so
-that one step length suits states of every size.
+A present state (or its logarithm, if it is singular) is centre + width sinh(3 z): linear near zero and
+logarithmic far out, so that one step length suits states of every size.
 """
 
 import math
@@ -15,6 +15,11 @@ from engine.jit import call, kernel, subroutine
 from engine.linear import copy, eigenvalues, factor, solve
 from engine.model.compiled import System
 from engine.model.program import SINGULAR, ZERO
+
+_MOST_ITERATIONS = 14
+_CONVERGED = 1e-14  # the length of a Newton step
+_NOISE = 1e-9  # shorter steps that have stopped shrinking are rounding
+_MEASURABLE = 1e-7  # after a shorter first step, the contraction says nothing
 
 
 class Chart(NamedTuple):
@@ -93,11 +98,46 @@ def examine(system: System, chart: Chart, unknowns: Floats) -> tuple[Floats, Flo
     return rows, points, rates, spectra
 
 
+@subroutine
+def _newton_step(matrix: Floats, normal: Floats, pivots: Ints, step: Floats) -> float:
+    """Scale the linearisation's rows, border it with `normal`, factor it in place and solve for `step`.
+
+    Returns the determinant of the unscaled bordered matrix.
+    """
+    size, product = len(step), 1.0
+    for a in range(size - 1):
+        largest = 0.0
+        for b in range(size):
+            largest = max(largest, abs(matrix[a, b]))
+        for b in range(size):
+            matrix[a, b] /= largest
+        step[a], product = -matrix[a, size] / largest, product * largest
+    step[size - 1] = 0.0
+    for b in range(size):
+        matrix[size - 1, b] = normal[b]
+    product *= factor(matrix, size, pivots)
+    solve(matrix, size, pivots, step)
+    return product
+
+
+@subroutine
+def _unit_tangent(factors: Floats, pivots: Ints, tangent: Floats) -> float:
+    """Fill `tangent`, which is zero, from the bordered matrix. Returns its length before it was scaled."""
+    size, square = len(tangent), 0.0
+    tangent[size - 1] = 1.0
+    solve(factors, size, pivots, tangent)
+    for b in range(size):
+        square += tangent[b] ** 2
+    for b in range(size):
+        tangent[b] /= math.sqrt(square)
+    return math.sqrt(square)
+
+
 @kernel
-def correct_rest(
+def correct_equilibrium(
     system: System, chart: Chart, guess: Floats, normal: Floats
 ) -> tuple[float, float, Floats, Floats, Floats, Floats, Complexes]:
-    """Newton's method on the plane through `guess`, for a sweep with one axis.
+    """Newton's method on the plane through `guess` (Keller 1977), for a sweep with one axis.
 
     Returns the determinant of the Jacobian bordered by the tangent (NaN on failure), the second step
     over the first, the unknowns, the tangent on the normal's side, the point, the rates and the spectrum.
@@ -109,27 +149,15 @@ def correct_rest(
     matrix, pivots = np.zeros((size, size + 1)), np.zeros(size, np.int64)
     copy(guess, unknowns)
     previous, determinant, contraction = 1.0, math.nan, 0.0
-    for count in range(14):
+    for count in range(_MOST_ITERATIONS):
         _linearise(system, chart, unknowns, point, values, table, matrix)
-        product = 1.0
-        for a in range(size - 1):
-            largest = 0.0
-            for b in range(size):
-                largest = max(largest, abs(matrix[a, b]))
-            for b in range(size):
-                matrix[a, b] /= largest
-            step[a], product = -matrix[a, size] / largest, product * largest
-        step[size - 1] = 0.0
-        for b in range(size):
-            matrix[size - 1, b] = normal[b]
-        product *= factor(matrix, size, pivots)
-        solve(matrix, size, pivots, step)
+        product = _newton_step(matrix, normal, pivots, step)
         length = 0.0
         for b in range(size):
             length += abs(step[b])
-        if count == 1 and previous > 1e-7:
+        if count == 1 and previous > _MEASURABLE:
             contraction = length / previous
-        if length < 1e-14 or (length < 1e-9 and (previous < 1e-9 or length > 0.5 * previous)):
+        if length < _CONVERGED or (length < _NOISE and (previous < _NOISE or length > 0.5 * previous)):
             determinant = product
             break
         if not length < previous:
@@ -138,13 +166,7 @@ def correct_rest(
         for b in range(size):
             unknowns[b] += step[b]
     if determinant == determinant:
-        tangent[size - 1], length = 1.0, 0.0
-        solve(matrix, size, pivots, tangent)
-        for b in range(size):
-            length += tangent[b] ** 2
-        for b in range(size):
-            tangent[b] /= math.sqrt(length)
-        determinant *= math.sqrt(length)
+        determinant *= _unit_tangent(matrix, pivots, tangent)
         _spectrum(system, chart, values, table, point, spectrum)
         for i in range(n):
             rates[i] = table[i, 0]

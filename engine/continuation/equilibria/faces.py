@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Complexes, Floats
 from engine.continuation.equilibria.corrector import Chart, examine
-from engine.continuation.results import Ending
+from engine.continuation.stops import Stop
 from engine.dynamics.attractors.capture import NEUTRAL
 from engine.dynamics.equilibria import equilibrium_name, plain_states
 from engine.dynamics.sweep import Sweep
@@ -17,10 +17,10 @@ from engine.model.program import FREE, HELD, SINGULAR
 from engine.model.schema import Axis, Model
 
 
-class Rest(NamedTuple):
+class FaceEquilibrium(NamedTuple):
     """An equilibrium on a face."""
 
-    point: Floats  # in rest coordinates
+    point: Floats  # the states, with the logarithm of each singular one
     rates: Floats  # reduced, so an absent state's is its growth rate
     spectrum: Complexes  # less one for a map; NaN without a Jacobian; the present states' come first
     determinant: float = 0.0  # changes sign where another branch of the same face crosses
@@ -33,7 +33,7 @@ class Bounds(NamedTuple):
     highs: list[float]
     singular: list[bool]
 
-    def escape(self, unknowns: Floats) -> Ending | None:
+    def escape(self, unknowns: Floats) -> Stop | None:
         for value, low, high, singular in zip(unknowns.tolist(), *self, strict=False):
             if not low <= value <= high:
                 return "boundary" if singular and value < low else "unbounded"
@@ -95,14 +95,14 @@ class Face:
             np.arcsinh((point[self.present] - self.chart.centres) / self.chart.widths) / 3, position
         )
 
-    def rest(self, unknowns: Floats) -> Rest:
+    def equilibrium(self, unknowns: Floats) -> FaceEquilibrium:
         _, points, rates, spectra = examine(self.system, self.chart, unknowns[None])
-        return Rest(points[0], rates[0], spectra[0])
+        return FaceEquilibrium(points[0], rates[0], spectra[0])
 
-    def states(self, points: Floats, hair: float = 1e-13) -> Floats:
-        """In their own units, with those within a `hair` of zero put at zero."""
+    def states(self, points: Floats, rounding: float = 1e-13) -> Floats:
+        """In their own units, with those within a `rounding` of zero put at zero."""
         states = plain_states(self.sweep.code, points)
-        return np.where((abs(states) < hair * self.scale) & (self.system.kinds != SINGULAR), 0.0, states)
+        return np.where((abs(states) < rounding * self.scale) & (self.system.kinds != SINGULAR), 0.0, states)
 
     def feasible(self, states: Floats) -> bool:
         return bool((states[self.signed] >= 0).all())
@@ -115,7 +115,7 @@ class Face:
             rates, noise = spectrum.real, NEUTRAL * abs(spectrum).max(initial=0)
         return np.where(abs(rates) <= noise, 0.0, rates)
 
-    def rest_is_stable(self, spectrum: Complexes, critical: int) -> bool:
+    def others_are_stable(self, spectrum: Complexes, critical: int) -> bool:
         """Whether all eigenvalues are stable but the `critical` ones nearest to the boundary."""
         growth = self.growth(spectrum)
         return bool((growth[np.argsort(abs(growth))[critical:]] <= 0).all())
