@@ -124,7 +124,7 @@ class CycleFoldSearch:
             self._from_family(family, position, along)
 
     def curves(self, anchors: list[Floats]) -> Iterator[BifurcationCurve]:
-        """A curve that stops just short of a generalized Hopf point, one of the `anchors`, is joined to it."""
+        """A curve that ends just short of a generalized Hopf point, one of the `anchors`, is joined to it."""
         for positions, attracts, stops in self._curves:
             for end, stop in zip((0, -1), stops, strict=True):
                 gaps = [float(abs(anchor - positions[end]).max()) for anchor in anchors]

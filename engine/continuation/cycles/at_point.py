@@ -61,4 +61,4 @@ def crossing_cycles(search: FamilySearch, position: float) -> Iterator[Cycle | N
     """Where the families cross `position`; None for a cycle that could not be solved for."""
     for family in search.families:
         for point in family.crossings(position):
-            yield point and solve_cycle(point.facts.shooting, point.facts.shot.mesh, point.unknowns)
+            yield solve_cycle(point.facts.shooting, point.facts.shot.mesh, point.unknowns) if point else None

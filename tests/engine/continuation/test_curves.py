@@ -135,5 +135,18 @@ def test_curves_of_maps():
     assert a[f2.argmax()] == pytest.approx(32 / 63, rel=1e-8)
 
 
+def test_a_neimark_sacker_curve_stops_at_its_resonances():
+    model = system({"x": "y", "y": "a*y - b*x + x^2"}, {"a": 0, "b": 1}, "discrete", (-1, 1))
+    found = curve_map(model, {}, Axis("a", -2.5, 1), Axis("b", 0.5, 1.4))
+    ends = [
+        (curve.endings[end], *curve.points[end])
+        for curve in found.curves
+        for end in (0, -1)
+        if curve.stops[end] == "resonance"
+    ]
+    assert at("boundary", -2, 1) in ends
+
+
 def test_a_spent_budget_is_said():
-    assert curve_map(BAUTIN, {}, *SQUARE, budget=Budget(cancelled=lambda: True)).partial
+    found = curve_map(BAUTIN, {}, *SQUARE, budget=Budget(cancelled=lambda: True))
+    assert (found.partial, found.partial_reasons) == (True, ("cancelled",))
