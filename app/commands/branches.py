@@ -18,6 +18,7 @@ from app.commands.common import (
 )
 from app.commands.cycles import cycle_fields
 from engine.continuation.results import Bifurcation, CycleDiagram
+from engine.continuation.stops import partial_reasons
 from engine.model import Model
 
 
@@ -68,16 +69,16 @@ def _run(args: argparse.Namespace) -> None:
         cycle_diagram(model, parameters, axis, budget=budget) if args.cycles else CycleDiagram(axis, (), ())
     )
     points = sorted(diagram.bifurcations + cycles.bifurcations, key=lambda point: point.parameters[axis.name])
-    partial = diagram.partial or cycles.partial
+    reasons = partial_reasons(diagram.partial_reasons + cycles.partial_reasons)
     if not args.json:
         print_bifurcations(model, [point for point in points if point.feasible])
         for branch in cycles.branches:
             ends = [
-                f"{axis.name} = {branch.values[k]:.7g} (period {branch.cycles[k].period:.7g}, end: {ending})"
-                for k, ending in zip((0, -1), branch.endings, strict=True)
+                f"{axis.name} = {branch.values[k]:.7g} (period {branch.cycles[k].period:.7g}, end: {stop})"
+                for k, stop in zip((0, -1), branch.stops, strict=True)
             ]
             print(f"Cycles from {ends[0]} to {ends[1]}.")
-        warn_if_partial(partial)
+        warn_if_partial(reasons)
         return
     print_json(
         {
@@ -90,9 +91,11 @@ def _run(args: argparse.Namespace) -> None:
                     "values": branch.values,
                     "cycles": [cycle_fields(model, cycle) for cycle in branch.cycles],
                     "endings": branch.endings,
+                    "stops": branch.stops,
                 }
                 for branch in cycles.branches
             ],
-            "partial": partial,
+            "partial": bool(reasons),
+            "partial_reasons": reasons,
         }
     )

@@ -141,6 +141,10 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
         print("  ".join(text.ljust(width) for text, width in zip(line, widths, strict=True)).rstrip())
 
 
-def warn_if_partial(partial: bool) -> None:
-    if partial:
-        print("\nPartial result: a solver stalled or its budget ended, so something may be missing.")
+def warn_if_partial(reasons: Sequence[str]) -> None:
+    if reasons:
+        from app.wording.stops import partial_warning
+
+        print(f"\nPartial result. {partial_warning(reasons)}")
+        if "out-of-time" in reasons:
+            print("--budget SECONDS allows more time.")

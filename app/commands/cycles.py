@@ -45,7 +45,14 @@ def _run(args: argparse.Namespace) -> None:
     found = find_cycles(model, parameters, budget=read_budget(args))
     if args.json:
         cycles = [cycle_fields(model, cycle) for cycle in found.cycles]
-        print_json({"parameters": parameters, "cycles": cycles, "partial": found.partial})
+        print_json(
+            {
+                "parameters": parameters,
+                "cycles": cycles,
+                "partial": found.partial,
+                "partial_reasons": found.partial_reasons,
+            }
+        )
         return
     if found.cycles:
         print_table(
@@ -65,4 +72,4 @@ def _run(args: argparse.Namespace) -> None:
         )
     else:
         print("No cycle was found.")
-    warn_if_partial(found.partial)
+    warn_if_partial(found.partial_reasons)

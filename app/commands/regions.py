@@ -16,6 +16,7 @@ from app.commands.common import (
     read_budget,
     warn_if_partial,
 )
+from engine.continuation.stops import budget_stop, partial_reasons
 from engine.dynamics.results import Outcome, Regime, RegionMap
 from engine.model import Model
 
@@ -69,11 +70,12 @@ def _run(args: argparse.Namespace) -> None:
 
     found = region_map(model, parameters, x, y, grid=args.grid, budget=budget)
     curves = curve_map(model, parameters, x, y, budget=budget)
-    labels, partial = [_label(model, regime) for regime in found.regimes], found.partial or curves.partial
+    labels = [_label(model, regime) for regime in found.regimes]
+    reasons = partial_reasons([*curves.partial_reasons, *([budget_stop(budget)] if found.partial else [])])
     if not args.json:
         _print_picture(found, labels)
         print_bifurcations(model, curves.bifurcations)
-        warn_if_partial(partial)
+        warn_if_partial(reasons)
         return
     print_json(
         {
@@ -84,6 +86,7 @@ def _run(args: argparse.Namespace) -> None:
             "cells": found.cells,
             "curves": [asdict(curve) for curve in curves.curves],
             "bifurcations": [bifurcation_fields(model, point) for point in curves.bifurcations],
-            "partial": partial,
+            "partial": bool(reasons),
+            "partial_reasons": reasons,
         }
     )

@@ -18,9 +18,10 @@ from app.language import N_, _, number
 from app.page import Tab, View
 from app.page.panel import model_key
 from app.scenario import Scenario, edited
-from app.wording.bifurcations import bifurcation_name, curve_meaning, curves_warning
+from app.wording.bifurcations import bifurcation_name, curve_meaning
 from app.wording.glossary import explanation
 from app.wording.outcomes import region_labels
+from app.wording.stops import partial_warning
 from engine.continuation.curves import curve_map
 from engine.continuation.results import CurveMap
 from engine.dynamics.orbits import period_map
@@ -146,14 +147,14 @@ def _points(view: View, found: CurveMap) -> Node:
             place = [cell(number(point.parameters[name], 7), numeric=True) for name in axes]
             go = button_cell(button(_("Go there"), edits=edits, look="quiet"))
             rows.append([bifurcation_name(point, discrete=discrete), explanation(point.kind), *place, go])
+    warning = note(text, "warning") if (text := partial_warning(found.partial_reasons)) else None
     if not rows:
-        return hint(_("No curve of tipping points was found in this range."))
+        return warning if found.partial else hint(_("No curve of tipping points was found in this range."))
     headings = [_("Kind"), _("What happens"), *map(view.names.title, axes), _("Set")]
     width = len(headings) if len(rows) > len(curves) else 2
-    warning = curves_warning(found.curves)
     return [
         data_table(_("Curves and special points"), headings[:width], [row[:width] for row in rows]),
-        note(warning, "warning") if warning else None,
+        warning,
     ]
 
 

@@ -30,19 +30,6 @@ _QUALITIES = {
     "transcritical": N_("transcritical"),
     "pitchfork": N_("pitchfork"),
 }
-_ENDINGS = {
-    "range": N_("it reaches the edge of the range"),
-    "closed": N_("it closes on itself"),
-    "unbounded": N_("a state grows without bound or dwindles toward zero"),
-    "boundary": N_("a state reaches zero"),
-    "hopf": N_("the cycle shrinks to a Hopf point"),
-    "connecting-orbit": N_("the period grows without bound, toward a connecting orbit"),
-    "meets-branch": N_("it runs into another family of cycles"),
-    "codimension-two": N_("it reaches a special point"),
-    "budget": N_("the calculation ran out of time"),
-    "stalled": N_("the solver could not go on"),
-}
-_UNFINISHED = ("budget", "stalled")
 
 
 def quality(point: Bifurcation | BifurcationCurve) -> str | None:
@@ -108,19 +95,3 @@ def points_text(points: Iterable[Bifurcation], parameter: str, names: Names) -> 
 def curve_meaning(curve: BifurcationCurve) -> str:
     keys = [curve.kind, *({curve.criticality} & {"subcritical", "supercritical"})]
     return " ".join(explanation(str(key)) for key in keys)
-
-
-def ending_text(ending: str) -> str:
-    return _(_ENDINGS[ending])
-
-
-def branches_warning(endings: Iterable[str]) -> str | None:
-    if any(ending in _UNFINISHED for ending in endings):
-        return _("A branch could not be followed to its end, so tipping points may be missing.")
-    return None
-
-
-def curves_warning(curves: Iterable[BifurcationCurve]) -> str | None:
-    if any(ending in _UNFINISHED for curve in curves if curve.changes_stability for ending in curve.endings):
-        return _("A curve could not be followed to its end.")
-    return None

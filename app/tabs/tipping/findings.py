@@ -14,9 +14,7 @@ from app.language import _, number, percent
 from app.page import View
 from app.wording.bifurcations import (
     bifurcation_name,
-    branches_warning,
     coefficient_help,
-    ending_text,
     figures_text,
     meaning_text,
     points_text,
@@ -24,6 +22,7 @@ from app.wording.bifurcations import (
 from app.wording.dynamics import branch_name, cycle_name, cycle_text
 from app.wording.names import titled
 from app.wording.outcomes import period_name
+from app.wording.stops import partial_warning, stop_text
 from engine.dynamics.results import Cycle
 from engine.model.latex import symbol_text
 
@@ -32,12 +31,17 @@ def summary(view: View, found: Findings) -> str:
     return points_text(found.bifurcations(), found.diagram.axis.name, view.names)
 
 
+def _reasons(found: Findings) -> tuple[str, ...]:
+    return found.diagram.partial_reasons + (found.cycles.partial_reasons if found.cycles else ())
+
+
 def points_table(view: View, found: Findings) -> Node:
     name = found.diagram.axis.name
     now, path = view.parameters[name], view.scenario.path_of(name)
     points = found.bifurcations(infeasible=view.option("infeasible", False))
     if not points:
-        return None if view.jobs.pending("attractors") else hint(summary(view, found))
+        unfinished = view.jobs.pending("attractors") or _reasons(found)
+        return None if unfinished else hint(summary(view, found))
     rows = []
     for point in points:
         value, tone = point.parameters[name], "" if point.feasible and point.changes_stability else "faint"
@@ -69,11 +73,11 @@ def endings(view: View, found: Findings) -> Node:
     drawn = [b for b in found.diagram.branches if b.feasible.any() or view.option("infeasible", False)]
     branches += [(_("Equilibria, branch {name}", name=b.name or k), b) for k, b in enumerate(drawn, 1)]
     rows = [
-        [label, *(f"{symbol} = {number(b.values[end], 5)}: {ending_text(b.endings[end])}" for end in (0, -1))]
+        [label, *(f"{symbol} = {number(b.values[end], 5)}: {stop_text(b.stops[end])}" for end in (0, -1))]
         for label, b in branches
     ]
     title = _("Why each branch ends")
-    warning = branches_warning(ending for _label, branch in branches for ending in branch.endings)
+    warning = partial_warning(_reasons(found))
     return [
         note(warning, "warning") if warning else None,
         fold(title, data_table(title, [_("Branch"), _("One end"), _("The other end")], rows))

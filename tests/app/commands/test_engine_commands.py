@@ -51,7 +51,8 @@ def test_branches(run):
     )
     assert hopf["parameters"] == pytest.approx({"q": 9.554867948e-4}, rel=1e-8)
     assert "end: range" in run(line)
-    assert "Partial result" in run(line + " --budget 1e-9")
+    assert "ran out of time" in run(line + " --budget 1e-9")
+    assert run(line + " --budget 1e-9 --json")["partial_reasons"] == ["out-of-time"]
 
 
 def test_regions(run):
