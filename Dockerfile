@@ -16,6 +16,7 @@ RUN pip install --quiet --no-cache-dir -r /src/requirements-redis.txt
 
 COPY pyproject.toml README.md /src/
 COPY app /src/app
+COPY bionomic /src/bionomic
 COPY engine /src/engine
 COPY assets /src/assets
 RUN pip install --quiet --no-cache-dir --no-deps /src && rm -r /src

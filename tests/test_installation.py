@@ -20,7 +20,7 @@ from tests.support.dashboard import dashboard
 from tests.support.programs import OBEYING_PERMISSIONS, ROOT, Server, eventually
 from tests.support.proxy import reverse_proxy
 
-SHIPPED = {"app": "app", "engine": "engine", "assets": "app/_assets"}
+SHIPPED = {"app": "app", "bionomic": "bionomic", "engine": "engine", "assets": "app/_assets"}
 
 
 def run(*command, cwd):
@@ -59,9 +59,9 @@ def install(source, repository, folder):
     run(environment / "bin" / "python", "-m", "pip", "install", *options, source, cwd=environment)
     for name, installed in SHIPPED.items():
         assert files_in(repository / name) <= files_in(packages / installed)
-    origin = "import app, engine; print(*app.__path__, *engine.__path__)"
+    origin = "import app, bionomic, engine; print(*app.__path__, *bionomic.__path__, *engine.__path__)"
     found = run(environment / "bin" / "python", "-I", "-c", origin, cwd=folder)
-    assert found.split() == [str(packages / "app"), str(packages / "engine")]
+    assert found.split() == [str(packages / name) for name in ("app", "bionomic", "engine")]
     # Compiling again would take a minute and show nothing about the package.
     for name, kernel in kernels().items():
         module, function = name.rsplit(".", 2)[1:]

@@ -1,1 +1,1 @@
-"""One module a command. Each has `add_parser`, which sets the function to `run`."""
+"""One module a command. Its `add_parser` sets what to `run`: a call to the `bionomic` package."""

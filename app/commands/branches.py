@@ -1,25 +1,17 @@
 """`bionomic branches`."""
 
 import argparse
-from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
+import bionomic
 from app.commands.common import (
     add_budget_argument,
     add_model_arguments,
-    by_state,
-    load,
-    print_json,
-    print_table,
+    model_arguments,
     read_axes,
     read_budget,
-    warn_if_partial,
+    show,
 )
-from app.commands.cycles import cycle_fields
-from engine.continuation.results import Bifurcation, CycleDiagram
-from engine.continuation.stops import partial_reasons
-from engine.model import Model
 
 
 def add_parser(subparsers: Any) -> None:
@@ -33,69 +25,6 @@ def add_parser(subparsers: Any) -> None:
     parser.set_defaults(run=_run)
 
 
-def bifurcation_fields(model: Model, point: Bifurcation) -> dict[str, Any]:
-    fields = asdict(point) | {"state": by_state(model, point.state)}
-    return {name: value for name, value in fields.items() if value is not None}
-
-
-def print_bifurcations(model: Model, points: Sequence[Bifurcation]) -> None:
-    if not points:
-        print("No bifurcation point was found in this range.")
-        return
-    print_table(
-        ["kind", *points[0].parameters, "type", "period", "on", *model.state_names],
-        [
-            [
-                point.kind,
-                *(f"{value:.10g}" for value in point.parameters.values()),
-                point.subtype or point.criticality,
-                point.period,
-                ", ".join(point.branches) or None,
-                *point.state,
-            ]
-            for point in points
-        ],
-    )
-
-
 def _run(args: argparse.Namespace) -> None:
-    model, parameters, preset = load(args)
-    (axis,), budget = read_axes(args, model, preset, 1), read_budget(args)
-    from engine.continuation.cycle_diagram import cycle_diagram
-    from engine.continuation.diagram import equilibrium_diagram
-
-    diagram = equilibrium_diagram(model, parameters, axis, budget=budget)
-    cycles = (
-        cycle_diagram(model, parameters, axis, budget=budget) if args.cycles else CycleDiagram(axis, (), ())
-    )
-    points = sorted(diagram.bifurcations + cycles.bifurcations, key=lambda point: point.parameters[axis.name])
-    reasons = partial_reasons(diagram.partial_reasons + cycles.partial_reasons)
-    if not args.json:
-        print_bifurcations(model, [point for point in points if point.feasible])
-        for branch in cycles.branches:
-            ends = [
-                f"{axis.name} = {branch.values[k]:.7g} (period {branch.cycles[k].period:.7g}, end: {stop})"
-                for k, stop in zip((0, -1), branch.stops, strict=True)
-            ]
-            print(f"Cycles from {ends[0]} to {ends[1]}.")
-        warn_if_partial(reasons)
-        return
-    print_json(
-        {
-            "parameters": parameters,
-            "bifurcations": [bifurcation_fields(model, point) for point in points if point.feasible],
-            "infeasible_bifurcations": [bifurcation_fields(model, p) for p in points if not p.feasible],
-            "branches": [asdict(b) | {"states": by_state(model, b.states.T)} for b in diagram.branches],
-            "cycle_branches": [
-                {
-                    "values": branch.values,
-                    "cycles": [cycle_fields(model, cycle) for cycle in branch.cycles],
-                    "endings": branch.endings,
-                    "stops": branch.stops,
-                }
-                for branch in cycles.branches
-            ],
-            "partial": bool(reasons),
-            "partial_reasons": reasons,
-        }
-    )
+    vary, budget = read_axes(args, 1), read_budget(args)
+    show(bionomic.branches(**model_arguments(args), vary=vary, cycles=args.cycles, budget=budget), args)

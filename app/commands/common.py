@@ -1,28 +1,13 @@
-"""What the commands share: reading a model and its settings, and printing."""
+"""What the commands share: their flags as arguments of the Python API, and printing its results."""
 
 import argparse
 import json
-import math
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
-from engine.budget import Budget
-from engine.catalog import CATALOG, built_in
-from engine.errors import InputError
-from engine.model import Axis, Model, limits
-from engine.model.inputs import (
-    check_axis,
-    default_axis,
-    parameter_named,
-    parameter_values,
-    preset_named,
-    read_number,
-)
-from engine.model.schema import Preset
-from engine.model.sources import read_any_model
+from bionomic import CATALOG, Axis, InputError
+from bionomic.results import Result
+from engine.model.inputs import read_number
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,33 +23,15 @@ def add_budget_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def read_budget(args: argparse.Namespace) -> Budget:
+def read_budget(args: argparse.Namespace) -> float:
     seconds = read_number(args.budget, "--budget")
     if seconds <= 0:
         raise InputError("{name} must be above {limit}.", name="--budget", limit=0)
-    return Budget(seconds)
+    return seconds
 
 
-def load(args: argparse.Namespace) -> tuple[Model, dict[str, float], Preset | None]:
-    """The model, every parameter's checked value, and the preset if one was named."""
-    model = _open_model(args.model)
-    preset = None if args.preset is None else preset_named(model, args.preset)
-    changes = {**(preset.values if preset else {}), **read_assignments(args.set, "--set")}
-    return model, parameter_values(model, changes), preset
-
-
-def _open_model(name: str) -> Model:
-    if name in CATALOG:
-        return built_in(name)
-    try:
-        with Path(name).open("rb") as file:
-            content = file.read(limits.FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        if isinstance(error, FileNotFoundError) and not set(name) & set("./\\"):
-            return built_in(name)
-        cause = getattr(error, "strerror", None) or str(error)
-        raise InputError("Cannot read {file}: {cause}.", file=name, cause=cause) from None
-    return read_any_model(content, Path(name).stem).model
+def model_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    return {"model": args.model, "parameters": read_assignments(args.set, "--set"), "preset": args.preset}
 
 
 def read_assignments(texts: Iterable[str], option: str) -> dict[str, float]:
@@ -77,74 +44,22 @@ def read_assignments(texts: Iterable[str], option: str) -> dict[str, float]:
     return values
 
 
-def read_axes(args: argparse.Namespace, model: Model, preset: Preset | None, count: int) -> list[Axis]:
-    """From --vary NAME=LOW:HIGH[:log] or --vary NAME; without any, the preset's or the model's own."""
-    axes = [_read_axis(model, text) for text in args.vary]
-    if not axes:
-        axes = [axis for axis in (preset.axes if preset else ()) if axis.name in model.parameter_names]
-        axes += [default_axis(model, name) for name in model.sweep if name not in {a.name for a in axes}]
-        axes = axes[:count]
-    if len(axes) != count:
+def read_axes(args: argparse.Namespace, count: int) -> list[str | Axis]:
+    """From --vary NAME=LOW:HIGH[:log] or --vary NAME."""
+    if len(args.vary) not in (0, count):
         raise InputError("This command takes {count} of --vary NAME=LOW:HIGH.", count=count)
-    return [check_axis(model, axis) for axis in axes]
+    return [_read_axis(text) for text in args.vary]
 
 
-def _read_axis(model: Model, text: str) -> Axis:
-    name, equals, span = text.partition("=")
-    name = parameter_named(model, name.strip()).name
+def _read_axis(text: str) -> str | Axis:
+    name, equals, span = (part.strip() for part in text.partition("="))
     if not equals:
-        return default_axis(model, name)
+        return name
     parts = span.split(":")
     if len(parts) < 2 or parts[2:] not in ([], ["log"]):
         raise InputError("--vary takes NAME=LOW:HIGH, not “{text}”.", text=text[:40])
     return Axis(name, read_number(parts[0], name), read_number(parts[1], name), len(parts) == 3)
 
 
-def by_state(model: Model, values: Iterable[float]) -> dict[str, float]:
-    return dict(zip(model.state_names, values, strict=True))
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
-    if isinstance(value, Mapping):
-        return {key: _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
-    if isinstance(value, complex):
-        return _plain([value.real, value.imag])
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def print_json(document: Mapping[str, Any]) -> None:
-    """A complex number becomes [re, im], and a number that is not finite becomes null."""
-    print(json.dumps(_plain(document), allow_nan=False))
-
-
-def cell_text(value: object, digits: int = 7) -> str:
-    if value is None:
-        return "-"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, complex):
-        return f"{value.real:.{digits}g}" + (f"{value.imag:+.{digits}g}i" if value.imag else "")
-    if isinstance(value, float):
-        return f"{value:.{digits}g}"
-    # A model file's text must not steer the terminal.
-    return "".join(letter if letter.isprintable() else " " for letter in str(value))
-
-
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    lines = [[cell_text(value) for value in row] for row in (headings, *rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print("  ".join(text.ljust(width) for text, width in zip(line, widths, strict=True)).rstrip())
-
-
-def warn_if_partial(reasons: Sequence[str]) -> None:
-    if reasons:
-        from app.wording.stops import partial_warning
-
-        print(f"\nPartial result. {partial_warning(reasons)}")
-        if "out-of-time" in reasons:
-            print("--budget SECONDS allows more time.")
+def show(result: Result, args: argparse.Namespace) -> None:
+    print(json.dumps(result.to_dict(), allow_nan=False) if args.json else result)

@@ -1,10 +1,10 @@
 """`bionomic equilibria`."""
 
 import argparse
-from dataclasses import asdict
 from typing import Any
 
-from app.commands.common import add_model_arguments, by_state, cell_text, load, print_json, print_table
+import bionomic
+from app.commands.common import add_model_arguments, model_arguments, show
 
 
 def add_parser(subparsers: Any) -> None:
@@ -14,28 +14,4 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    model, parameters, _ = load(args)
-    from engine.dynamics.equilibria import find_equilibria
-
-    found = find_equilibria(model, parameters)
-    if args.json:
-        equilibria = [asdict(each) | {"state": by_state(model, each.state)} for each in found]
-        print_json({"parameters": parameters, "equilibria": equilibria})
-    elif not found:
-        print("No equilibrium was found.")
-    else:
-        spectrum = "multipliers" if model.discrete else "eigenvalues"
-        print_table(
-            ["name", *model.state_names, "feasible", "stable", "type", spectrum],
-            [
-                [
-                    each.name or None,
-                    *each.state,
-                    each.feasible,
-                    "undecided" if each.stable is None else each.stable,
-                    each.kind if each.isolated else "one of a continuum",
-                    each.eigenvalues and ", ".join(cell_text(value, 4) for value in each.eigenvalues),
-                ]
-                for each in found
-            ],
-        )
+    show(bionomic.equilibria(**model_arguments(args)), args)

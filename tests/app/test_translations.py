@@ -15,7 +15,7 @@ from engine.catalog import CATALOG, built_in
 from tests.support.catalogues import message_calls, source_messages, untranslated
 from tests.support.programs import ROOT
 
-SOURCE = (ROOT / "app", ROOT / "engine")
+SOURCE = (ROOT / "app", ROOT / "bionomic", ROOT / "engine")
 pytestmark = pytest.mark.parametrize("language", [code for code in LANGUAGES if code != "en"])
 
 

@@ -11,7 +11,6 @@ from app.language import _, error_text, number, percent
 from app.tabs.data.columns import decimal_choice
 from app.wording.fitting import (
     concern_text,
-    is_warning,
     note_text,
     range_text,
     roughly,
@@ -19,6 +18,7 @@ from app.wording.fitting import (
     status_text,
     trust_text,
 )
+from bionomic.wording.fitting import is_warning
 from engine.fishery.fitting import Fit
 from engine.tables import Reading
 from engine.tables.examination import Examination, Obstacle

@@ -4,7 +4,7 @@ from pathlib import Path
 import plotly.graph_objects as go
 import pytest
 
-import app.wording
+import bionomic.wording
 import engine.fishery.fitting
 import engine.tables
 from app.language import speaking
@@ -115,7 +115,7 @@ def test_every_reason_code_has_words():
         source = "".join(path.read_text("utf-8") for path in Path(package.__file__).parent.glob("*.py"))
         return set(re.findall(pattern, source))
 
-    values = dict.fromkeys(codes(app.wording, r"\{(\w+)\}"), 1)
+    values = dict.fromkeys(codes(bionomic.wording, r"\{(\w+)\}"), 1)
     concerns = codes(engine.fishery.fitting, r'(?:Concern\(|append\()"([a-z-]+)"') | codes(
         engine.fishery.fitting, r'"(\w+-(?:low|high))"'
     )

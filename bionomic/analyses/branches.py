@@ -1,0 +1,157 @@
+"""Equilibria, cycles and tipping points along one parameter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from bionomic.analyses.cycles import Cycle, named_cycle
+from bionomic.inputs import SECONDS, Values, Vary, allowance, axes, settings
+from bionomic.isolation import own_engine
+from bionomic.models import ModelSource
+from bionomic.results import Result, by_state
+from bionomic.wording.stops import partial_lines
+from bionomic.wording.tables import cell_text, table
+from engine.arrays import Bools, Floats
+from engine.continuation import results
+from engine.continuation.results import BifurcationKind, Criticality, Ending
+from engine.continuation.stops import Stop, partial_reasons
+from engine.model import Axis, Model
+
+
+@dataclass(frozen=True)
+class Bifurcation(Result):
+    """A field that does not apply is None, and `to_dict` leaves it out."""
+
+    kind: BifurcationKind
+    parameters: dict[str, float]  # the varied ones
+    state: dict[str, float]  # the equilibrium, or the cycle's maximum of each state
+    feasible: bool
+    changes_stability: bool  # False where the solution is unstable on both sides
+    subtype: str | None  # "transcritical" or "pitchfork"
+    criticality: Criticality | None
+    frequency: float | None  # angular; for a map, the angle turned each step
+    lyapunov_coefficient: float | None
+    period: float | None
+    branches: tuple[str, ...]  # names of the equilibria involved, where the model names them
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in super().to_dict().items() if value is not None}
+
+
+def named_bifurcation(model: Model, point: results.Bifurcation) -> Bifurcation:
+    return Bifurcation._of(point, state=by_state(model, point.state))
+
+
+def bifurcation_table(points: Sequence[Bifurcation]) -> str:
+    if not points:
+        return "No bifurcation point was found in this range."
+    return table(
+        ["kind", *points[0].parameters, "type", "period", "on", *points[0].state],
+        [
+            [
+                point.kind,
+                *(f"{value:.10g}" for value in point.parameters.values()),
+                point.subtype or point.criticality,
+                point.period,
+                ", ".join(point.branches) or None,
+                *point.state.values(),
+            ]
+            for point in points
+        ],
+    )
+
+
+def _stretch(values: Floats, stops: tuple[Stop, ...]) -> str:
+    return f"{len(values)} points from {values[0]:.7g} ({stops[0]}) to {values[-1]:.7g} ({stops[1]})"
+
+
+@dataclass(frozen=True, repr=False)
+class Branch(Result):
+    """Equilibria along one curve. `stable[k]` and `feasible[k]` hold from point k to point k + 1."""
+
+    name: str
+    absent: tuple[str, ...]
+    values: Floats  # of the varied parameter
+    states: dict[str, Floats]
+    stable: Bools
+    feasible: Bools
+    has_jacobian: bool  # if False, stability is undecided along the whole branch
+    endings: tuple[Ending, Ending]
+    stops: tuple[Stop, ...]  # the exact cause of each ending
+
+    def __repr__(self) -> str:
+        return f"<Branch {cell_text(self.name) or 'of equilibria'}: {_stretch(self.values, self.stops)}>"
+
+
+@dataclass(frozen=True, repr=False)
+class CycleBranch(Result):
+    values: Floats  # of the varied parameter
+    cycles: tuple[Cycle, ...]
+    endings: tuple[Ending, Ending]
+    stops: tuple[Stop, ...]  # the exact cause of each ending
+
+    def __repr__(self) -> str:
+        return f"<Branch of cycles: {_stretch(self.values, self.stops)}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Branches(Result):
+    parameters: dict[str, float]
+    bifurcations: tuple[Bifurcation, ...]  # the feasible ones, by rising parameter
+    infeasible_bifurcations: tuple[Bifurcation, ...]
+    branches: tuple[Branch, ...]
+    cycle_branches: tuple[CycleBranch, ...]
+    partial: bool
+    partial_reasons: tuple[str, ...]
+    axis: Axis
+
+    def __repr__(self) -> str:
+        name, lines = self.axis.name, [bifurcation_table(self.bifurcations)]
+        for branch in self.cycle_branches:
+            first, last = (
+                f"{name} = {branch.values[k]:.7g} (period {branch.cycles[k].period:.7g}, end: {end})"
+                for k, end in zip((0, -1), branch.stops, strict=True)
+            )
+            lines.append(f"Cycles from {first} to {last}.")
+        return "\n".join(lines + partial_lines(self.partial_reasons))
+
+
+@own_engine()
+def branches(
+    model: ModelSource,
+    parameters: Values | None = None,
+    *,
+    preset: str | None = None,
+    vary: Vary | None = None,
+    cycles: bool = False,
+    budget: float = SECONDS,
+) -> Branches:
+    """Follow the equilibria, and with `cycles` the cycles too, as one parameter changes.
+
+    `vary` is `{"q": (1e-4, 3e-3)}`, or a name alone for its slider's range. After `budget` seconds the search
+    stops, with `partial` set.
+    """
+    model, values, chosen = settings(model, parameters, preset)
+    (axis,), allowed = axes(model, vary, chosen, 1), allowance(budget)
+    from engine.continuation.cycle_diagram import cycle_diagram
+    from engine.continuation.diagram import equilibrium_diagram
+
+    steady = equilibrium_diagram(model, values, axis, budget=allowed)
+    periodic = (
+        cycle_diagram(model, values, axis, budget=allowed) if cycles else results.CycleDiagram(axis, (), ())
+    )
+    points = [named_bifurcation(model, point) for point in steady.bifurcations + periodic.bifurcations]
+    points.sort(key=lambda point: point.parameters[axis.name])
+    return Branches(
+        parameters=values,
+        bifurcations=tuple(point for point in points if point.feasible),
+        infeasible_bifurcations=tuple(point for point in points if not point.feasible),
+        branches=tuple(Branch._of(each, states=by_state(model, each.states.T)) for each in steady.branches),
+        cycle_branches=tuple(
+            CycleBranch._of(each, cycles=tuple(named_cycle(model, cycle) for cycle in each.cycles))
+            for each in periodic.branches
+        ),
+        partial=steady.partial or periodic.partial,
+        partial_reasons=partial_reasons(steady.partial_reasons + periodic.partial_reasons),
+        axis=axis,
+    )

@@ -1,0 +1,117 @@
+"""The long-run regime over two parameters, and the bifurcation curves between regimes."""
+
+import string
+from dataclasses import dataclass
+
+from bionomic.analyses.branches import Bifurcation, bifurcation_table, named_bifurcation
+from bionomic.inputs import SECONDS, Values, Vary, allowance, axes, number, settings
+from bionomic.isolation import own_engine
+from bionomic.models import ModelSource
+from bionomic.results import Result
+from bionomic.wording.stops import partial_lines
+from bionomic.wording.tables import table
+from engine.arrays import Floats, Ints
+from engine.continuation.results import BifurcationKind, Criticality, Ending
+from engine.continuation.stops import Stop, budget_stop, partial_reasons
+from engine.dynamics.results import Outcome, Regime
+from engine.errors import InputError
+from engine.model import Model
+
+GRID = 65
+_WORDS = {"fleet-leaves": "fleet leaves", "unbounded": "unbounded growth"}
+_MARKS = string.ascii_letters + string.digits
+
+
+@dataclass(frozen=True, repr=False)
+class BifurcationCurve(Result):
+    kind: BifurcationKind
+    points: Floats  # (k, 2), in the order of the axes
+    criticality: Criticality | None
+    changes_stability: bool  # False if no attractor is involved anywhere along it
+    endings: tuple[Ending, Ending]
+    stops: tuple[Stop, ...]  # the exact cause of each ending
+
+    def __repr__(self) -> str:
+        return f"<Curve of {len(self.points)} points: {self.criticality or ''} {self.kind}>".replace(
+            "  ", " "
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class Regions(Result):
+    """`cells[j, i]` indexes `regimes` and `outcomes` at value i of the first axis and j of the second."""
+
+    parameters: dict[str, float]
+    axes: dict[str, Floats]
+    regimes: tuple[str, ...]  # in words
+    outcomes: tuple[tuple[Outcome, ...], ...]  # the same as data
+    cells: Ints
+    curves: tuple[BifurcationCurve, ...]
+    bifurcations: tuple[Bifurcation, ...]  # of codimension two
+    partial: bool
+    partial_reasons: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        marks, stride = [_MARKS[k % len(_MARKS)] for k in range(len(self.regimes))], 1 + len(self.cells) // 80
+        lines = [
+            f"{way}: {name} from {values[0]:g} to {values[-1]:g}"
+            for way, (name, values) in zip(("Across", "Up"), self.axes.items(), strict=True)
+        ]
+        lines += ["".join(marks[cell] for cell in row) for row in self.cells[:: -2 * stride, ::stride]]
+        shares = [f"{(self.cells == k).mean():.1%}" for k in range(len(marks))]
+        lines += ["", table(["mark", "share", "regime"], zip(marks, shares, self.regimes, strict=True)), ""]
+        return "\n".join([*lines, bifurcation_table(self.bifurcations), *partial_lines(self.partial_reasons)])
+
+
+def _outcome_label(model: Model, outcome: Outcome) -> str:
+    roles = model.fishery
+    implied = {"fleet-leaves": (roles.effort,), "collapse": (roles.stock, roles.effort)} if roles else {}
+    absent = ", ".join(name for name in outcome.absent if name not in implied.get(outcome.kind, ()))
+    if outcome.kind == "excluded":
+        return f"{absent} excluded"
+    return _WORDS.get(outcome.kind, outcome.kind) + (f" without {absent}" if absent else "")
+
+
+def _label(model: Model, regime: Regime) -> str:
+    outcomes = " or ".join(_outcome_label(model, outcome) for outcome in regime.outcomes)
+    decided = [outcome for outcome in regime.outcomes if outcome.kind != "undetermined"]
+    return f"{outcomes}, depending on the start" if len(decided) > 1 else outcomes
+
+
+@own_engine()
+def regions(
+    model: ModelSource,
+    parameters: Values | None = None,
+    *,
+    preset: str | None = None,
+    vary: Vary | None = None,
+    grid: int = GRID,
+    budget: float = SECONDS,
+) -> Regions:
+    """Map the long-run regime on `grid` cells a side.
+
+    `vary` is `{"A": (0.1, 1), "C": (0.1, 1, "log")}`, or two names for their sliders' ranges. After `budget`
+    seconds the search stops, with `partial` set.
+    """
+    model, values, chosen = settings(model, parameters, preset)
+    (x, y), allowed = axes(model, vary, chosen, 2), allowance(budget)
+    if not number(grid, "grid").is_integer():
+        raise InputError("{name} must be a whole number.", field="grid", name="grid")
+    from engine.continuation.curves import curve_map
+    from engine.dynamics.regions import region_map
+
+    found = region_map(model, values, x, y, grid=int(grid), budget=allowed)
+    curves = curve_map(model, values, x, y, budget=allowed)
+    return Regions(
+        parameters=values,
+        axes={x.name: found.x_values, y.name: found.y_values},
+        regimes=tuple(_label(model, regime) for regime in found.regimes),
+        outcomes=tuple(regime.outcomes for regime in found.regimes),
+        cells=found.cells,
+        curves=tuple(map(BifurcationCurve._of, curves.curves)),
+        bifurcations=tuple(named_bifurcation(model, point) for point in curves.bifurcations),
+        partial=found.partial or curves.partial,
+        partial_reasons=partial_reasons(
+            [*curves.partial_reasons, *([budget_stop(allowed)] if found.partial else [])]
+        ),
+    )

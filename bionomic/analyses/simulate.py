@@ -1,0 +1,78 @@
+"""One run of a model through time."""
+
+import math
+from dataclasses import dataclass
+
+from bionomic.inputs import Values, number, numbers, settings
+from bionomic.isolation import own_engine
+from bionomic.models import ModelSource
+from bionomic.results import Result, by_state
+from bionomic.wording.tables import table
+from engine.arrays import Floats
+
+_STOPS = {
+    "budget": "the solver ran out of steps",
+    "unbounded": "a state grows without bound",
+    "failed": "the equations cannot be followed any further",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Simulation(Result):
+    parameters: dict[str, float]
+    status: str  # "done", or why it stopped early: "budget", "unbounded" or "failed"
+    time: float  # that was reached
+    final: dict[str, float]
+    log10_final: dict[str, float]  # accurate far below the smallest float; -inf at zero and NaN below it
+    log10_min: dict[str, float]  # over the whole run, between the samples too
+    extinction_time: float | None  # when a state first reached exactly zero
+    extinct: tuple[str, ...]
+    collapse_time: float | None  # when the stock first fell below the collapse threshold
+    not_unique: tuple[str, ...]  # states that start at zero and stay, though they could also leave it
+    times: Floats
+    states: dict[str, Floats]  # each at `times`
+
+    def __repr__(self) -> str:
+        rows = [
+            (name, self.states[name][0], self.final[name], None if math.isnan(low) else low)
+            for name, low in self.log10_min.items()
+        ]
+        lines = [table(["state", "start", f"at time {self.time:g}", "log10 of its minimum"], rows)]
+        if self.status != "done":
+            lines.append(f"Stopped early: {_STOPS[self.status]}.")
+        if self.collapse_time is not None:
+            lines.append(f"The stock falls below the collapse threshold at time {self.collapse_time:.7g}.")
+        if self.extinction_time is not None:
+            extinct = ", ".join(self.extinct)
+            lines.append(f"Reaches exactly zero: {extinct}, first at time {self.extinction_time:.10g}.")
+        if self.not_unique:
+            held = ", ".join(self.not_unique)
+            lines.append(f"Held at zero, though the equations would also let it leave: {held}.")
+        return "\n".join(lines)
+
+
+@own_engine()
+def simulate(
+    model: ModelSource,
+    parameters: Values | None = None,
+    *,
+    preset: str | None = None,
+    start: Values | None = None,
+    time: float | None = None,
+) -> Simulation:
+    """Run the model from `start` for `time`. What is left out comes from `preset`, or else the model."""
+    model, values, chosen = settings(model, parameters, preset)
+    start = {**(chosen.starts[0] if chosen and chosen.starts else {}), **numbers(start, "start")}
+    horizon = ((chosen and chosen.horizon) or model.horizon) if time is None else number(time, "time")
+    from engine.dynamics import trajectories
+
+    run = trajectories.simulate(model, values, start, horizon, tolerance=1e-12, most_steps=5_000_000)
+    return Simulation._of(
+        run,
+        parameters=values,
+        time=run.times[-1].item(),
+        final=by_state(model, run.states[-1]),
+        log10_final=by_state(model, run.log10[-1]),
+        log10_min=by_state(model, run.log10_min),
+        states=by_state(model, run.states.T),
+    )
