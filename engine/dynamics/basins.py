@@ -4,53 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Ints
 from engine.budget import Budget
 from engine.dynamics.attractors import limit_sets
+from engine.dynamics.attractors.catalogue import Catalogue
 from engine.dynamics.attractors.classifier import AttractorClassifier
+from engine.dynamics.attractors.outcomes import UNDETERMINED_OUTCOME, partial_reason
 from engine.dynamics.attractors.refinement import UNKNOWN, refine
-from engine.dynamics.integrate.coordinates import own_units
 from engine.dynamics.planar.separatrices import collapse_threshold, saddle_separatrices
-from engine.dynamics.results import DEFAULT_THRESHOLD, Attractor, BasinMap, Curve, Outcome
+from engine.dynamics.results import DEFAULT_THRESHOLD, Attractor, BasinMap, Curve
 from engine.dynamics.sweep import Sweep, grid_values
 from engine.errors import InputError
 from engine.model.inputs import check_span, start_vector
 from engine.model.schema import Axis, Model
-
-
-class _Catalogue:
-    """Numbers the attractors as the starts' limit sets turn them up."""
-
-    def __init__(self, classifier: AttractorClassifier) -> None:
-        self.classifier = classifier
-        self.attractors: list[Attractor] = []
-        self._centres: list[Floats] = []
-
-    def number(self, ends: Floats) -> Ints:
-        keys = np.nan_to_num(
-            ends[:, [limit_sets.KIND, limit_sets.ROOT, limit_sets.ABSENT, limit_sets.PERIOD]], nan=0.0
-        )
-        if self.classifier.sweep.model.discrete:
-            keys[keys[:, 0] != limit_sets.CYCLE, 3] = 0
-        _, first, inverse = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        return np.array([self._number(ends[row]) for row in first], dtype=np.int64)[inverse.ravel()]
-
-    def _number(self, row: Floats) -> int:
-        outcome, centre = self.classifier.outcome(row), np.zeros(1)
-        state, period = None, None
-        if row[limit_sets.ROOT] >= 0 and outcome.kind != "collapse":
-            state = tuple(own_units(self.classifier.sweep.system, row[limit_sets.POINT :]).tolist())
-        elif outcome.kind == "cycles":
-            period, centre = float(row[limit_sets.PERIOD]), self.classifier.cycle_centre(row)
-        for index, (known, other) in enumerate(zip(self.attractors, self._centres, strict=True)):
-            if (known.outcome, known.state) == (outcome, state) and (
-                period is None
-                or (abs((known.period or 0) / period - 1) < 5e-3 and abs(other - centre).max() < 0.02)
-            ):
-                return index
-        self.attractors.append(Attractor(outcome, state, period))
-        self._centres.append(centre)
-        return len(self.attractors) - 1
 
 
 def _state_index(model: Model, axis: Axis) -> int:
@@ -81,7 +47,7 @@ def basin_map(
         grid_values(Axis(a.name, a.value(0.5 / max(grid, 2)), a.value(1 - 0.5 / max(grid, 2)), a.log), grid)
         for a in (x, y)
     )
-    catalogue = _Catalogue(classifier)
+    catalogue = Catalogue(classifier)
 
     def label(rows: Ints, columns: Ints) -> Ints:
         starts = np.tile(base, (len(rows), 1))
@@ -100,7 +66,9 @@ def basin_map(
             sides = (collapsing, x_values, y_values) if across == 0 else (collapsing.T, y_values, x_values)
             curves += collapse_threshold(classifier, *sides, budget)
         used, cells = np.unique(labels, return_inverse=True)
-        attractors = [*catalogue.attractors, Attractor(Outcome("undetermined"), None, None)]
+        reason = None if final else partial_reason(budget)
+        left_out = Attractor(UNDETERMINED_OUTCOME, None, None, (reason,) if reason else ())
+        attractors = [*catalogue.attractors, left_out]
         result = BasinMap(
             x,
             y,
@@ -110,6 +78,7 @@ def basin_map(
             cells.reshape(grid, grid),
             curves,
             not final,
+            reason,
         )
         budget.report(done, None if final else result)
     return result

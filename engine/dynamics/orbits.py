@@ -5,37 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.integrate.iteration import DIES_OUT, DIVERGES, map_attractor
-from engine.dynamics.regions import parameter_grid
+from engine.dynamics.attractors.periods import map_attractors
 from engine.dynamics.results import OrbitDiagram, PeriodMap
-from engine.dynamics.sweep import Sweep, grid_values
+from engine.dynamics.sweep import Sweep, grid_values, parameter_grid
 from engine.errors import InputError
-from engine.jit import call, kernel
-from engine.linear import copy
-from engine.model.compiled import System
 from engine.model.inputs import start_vector
 from engine.model.schema import Axis, Model
 from engine.parallel import in_chunks
-
-_LENGTH = 256
-
-
-@kernel
-def _attractors(
-    system: System, parameters: Floats, start: Floats, rounds: int, facts: Floats, tails: Floats
-) -> None:
-    """`facts` gets rows of period, exponent and chaos, and `tails` each orbit's last points."""
-    orbit, scale = np.zeros((_LENGTH + 1, len(start))), np.zeros(len(start))
-    for row in range(len(parameters)):
-        call(system.scale, start, parameters[row], scale)
-        period, exponent, chaotic = map_attractor(system, parameters[row], start, scale, rounds, orbit)
-        facts[row, 0], facts[row, 1], facts[row, 2] = (
-            DIVERGES if period < DIES_OUT else period,
-            exponent,
-            chaotic,
-        )
-        for k in range(tails.shape[1] if exponent == exponent else 0):
-            copy(orbit[_LENGTH - k], tails[row, k])
 
 
 def _run(
@@ -46,7 +22,7 @@ def _run(
     state = start_vector(sweep.model, start)
     facts, tails = np.empty((len(cells), 3)), np.full((len(cells), kept, len(state)), np.nan)
     in_chunks(
-        lambda rows: _attractors(sweep.system, cells[rows], state, rounds, facts[rows], tails[rows]),
+        lambda rows: map_attractors(sweep.system, cells[rows], state, rounds, facts[rows], tails[rows]),
         len(cells),
         64,
     )

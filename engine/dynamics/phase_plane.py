@@ -16,14 +16,6 @@ _GRID = 90
 _ARROWS = 15
 
 
-def _along(axis: Axis, fractions: Floats) -> Floats:
-    return (
-        axis.low * (axis.high / axis.low) ** fractions
-        if axis.log
-        else axis.low + (axis.high - axis.low) * fractions
-    )
-
-
 def phase_plane(model: Model, parameters: Mapping[str, float], x: Axis, y: Axis) -> PhasePlane:
     """`x` and `y` are the model's two states, in order. For a map, the flow is the change in one step."""
     if model.state_names != (check_span(x).name, check_span(y).name):
@@ -31,7 +23,7 @@ def phase_plane(model: Model, parameters: Mapping[str, float], x: Axis, y: Axis)
     values = parameter_values(model, parameters)
 
     def change(fractions: Floats) -> tuple[Floats, Floats]:
-        points = np.stack(np.meshgrid(_along(x, fractions), _along(y, fractions)))
+        points = np.stack(np.meshgrid(x.value(fractions), y.value(fractions)))
         known = values | {x.name: points[0], y.name: points[1]}
         rates = [
             np.broadcast_to(evaluate(model, state.equation, known), points[0].shape) for state in model.states
@@ -43,7 +35,7 @@ def phase_plane(model: Model, parameters: Mapping[str, float], x: Axis, y: Axis)
     nullclines = []
     for name, rate in zip(model.state_names, change(fractions)[1], strict=True):
         across, up = zero_lines(rate).T / (_GRID - 1)
-        nullclines.append(Curve("nullcline", np.column_stack([_along(x, across), _along(y, up)]), name))
+        nullclines.append(Curve("nullcline", np.column_stack([x.value(across), y.value(up)]), name))
     points, rates = (array.reshape(2, -1).T for array in change((np.arange(_ARROWS) + 0.5) / _ARROWS))
     with np.errstate(all="ignore"):
         for i, axis in enumerate((x, y)):

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from engine.dynamics.attractors.classifier import AttractorClassifier
-from engine.dynamics.equilibria import describe_roots
-from engine.dynamics.results import DEFAULT_THRESHOLD, Fate, Outcome, Portrait, Trajectory
+from engine.dynamics.attractors.outcomes import UNDETERMINED_OUTCOME
+from engine.dynamics.results import DEFAULT_THRESHOLD, Fate, Portrait, Trajectory
+from engine.dynamics.roots.description import describe_roots
 from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import simulate
 from engine.model.inputs import start_vector
@@ -33,7 +35,7 @@ def portrait(
     fates: list[Fate] = []
     for first in range(0, len(starts), 2):  # in pairs, which share the work on a cycle
         pair, late = slice(first, first + 2), first > 0 and time.thread_time() > deadline
-        trajectories += [
+        runs = [
             simulate(
                 model,
                 parameters,
@@ -45,8 +47,13 @@ def portrait(
             )
             for start in starts[pair]
         ]
+        trajectories += [
+            replace(run, reason="time-limit") if late and run.reason == "step-limit" else run for run in runs
+        ]
         fates += (
-            [Fate(Outcome("undetermined"))] * len(states[pair]) if late else classifier.classify(states[pair])
+            [Fate(UNDETERMINED_OUTCOME, reason="time-limit")] * len(runs)
+            if late
+            else classifier.classify(states[pair])
         )
     equilibria = describe_roots(model, sweep.code, sweep.values, classifier.roots, classifier.count)
     return Portrait(equilibria, tuple(trajectories), tuple(fates))

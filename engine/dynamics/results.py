@@ -4,7 +4,7 @@ A `log10` array holds log10 of each state: accurate far below the smallest float
 NaN where the state is negative.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from engine.arrays import Floats, Ints
@@ -23,6 +23,18 @@ OutcomeKind = Literal[
     "collapse",  # the stock is lost, or settles below the collapse threshold
     "unbounded",
     "undetermined",
+]
+# Why an outcome is undetermined, a trajectory stops early, or a result is partial.
+Reason = Literal[
+    "unsettled",  # the orbit was followed as far as allowed, and met the test of no kind of attractor
+    "neutral",  # it lies on a closed orbit that neither attracts nor repels, to within rounding
+    "solver-failed",  # the equations have no value there, or no step is accurate enough
+    "only-unstable",  # every start that was tried ended exactly on an unstable equilibrium
+    "step-limit",  # a trajectory used all its steps
+    "unbounded",  # a trajectory grew without bound
+    "time-limit",
+    "cancelled",
+    "preview",  # the computation is still going on
 ]
 
 
@@ -52,6 +64,7 @@ class Trajectory:
     not_unique: tuple[str, ...]  # states that start at zero and stay, though they could also leave it
     steps: int
     stiff: bool  # the implicit method took part
+    reason: Reason | None = None  # why it stops before the horizon
 
 
 @dataclass(frozen=True)
@@ -86,6 +99,7 @@ class Fate:
     lyapunov: float | None = None  # the largest exponent, for maps and for chaos
     extinction_time: float | None = None
     collapses: bool = False  # on the way, or on each cycle, the stock falls below the threshold
+    reason: Reason | None = None  # why the outcome is undetermined
 
 
 @dataclass(frozen=True)
@@ -109,6 +123,8 @@ class Regime:
     """Every attractor found at one parameter point. With several outcomes, the start decides."""
 
     outcomes: tuple[Outcome, ...]  # sorted; an outcome stands twice if two equilibria share it
+    # Why an outcome is undetermined; in a map, over all the regime's cells. They part no regimes.
+    reasons: tuple[Reason, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -122,6 +138,7 @@ class RegionMap:
     regimes: tuple[Regime, ...]
     cells: Ints
     partial: bool = False  # still coarse in places
+    reason: Reason | None = None  # why it is partial
 
 
 @dataclass(frozen=True)
@@ -160,6 +177,7 @@ class Attractor:
     outcome: Outcome
     state: tuple[float, ...] | None  # the equilibrium, if it is one
     period: float | None
+    reasons: tuple[Reason, ...] = field(default=(), compare=False)  # why the outcome is undetermined
 
 
 @dataclass(frozen=True)
@@ -174,6 +192,7 @@ class BasinMap:
     cells: Ints
     curves: tuple[Curve, ...]  # for planar flows
     partial: bool = False
+    reason: Reason | None = None  # why it is partial
 
 
 @dataclass(frozen=True)

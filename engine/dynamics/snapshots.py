@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.budget import Budget
+from engine.dynamics.attractors.outcomes import partial_reason
 from engine.dynamics.equilibria import find_equilibria
-from engine.dynamics.results import Equilibrium, Trajectory
+from engine.dynamics.results import Equilibrium, Reason, Trajectory
 from engine.dynamics.trajectories import simulate
 from engine.model.inputs import check_axis
 from engine.model.schema import Axis, Model
@@ -26,6 +27,7 @@ class Snapshot:
 class Snapshots:
     frames: tuple[Snapshot, ...]
     partial: bool = False  # they stop short of the axis's end
+    reason: Reason | None = None  # why they do
 
 
 def snapshots(
@@ -48,7 +50,7 @@ def snapshots(
     frames: list[Snapshot] = []
     for value in values:
         if frames and budget.spent:
-            return Snapshots(tuple(frames), partial=True)
+            return Snapshots(tuple(frames), partial=True, reason=partial_reason(budget))
         here = {**parameters, axis.name: value}
         runs = (simulate(model, here, start, horizon, tolerance=1e-8, most_points=points) for start in starts)
         frames.append(Snapshot(value, find_equilibria(model, here), tuple(runs)))

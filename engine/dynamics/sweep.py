@@ -56,3 +56,11 @@ def grid_values(axis: Axis, count: int, largest: int = LARGEST_GRID) -> Floats:
             "The grid must have between 2 and {limit} points a side.", field="grid", limit=largest
         )
     return (np.geomspace if axis.log else np.linspace)(axis.low, axis.high, count, dtype=float)
+
+
+def parameter_grid(sweep: Sweep, grid: int) -> tuple[Floats, Floats, Floats]:
+    """The values on each axis, and the parameter vector of each cell, row by row."""
+    x_values, y_values = (grid_values(axis, grid) for axis in sweep.axes)
+    cells = np.tile(sweep.values, (grid, grid, 1))
+    cells[:, :, sweep.varied[0]], cells[:, :, sweep.varied[1]] = x_values, y_values[:, None]
+    return x_values, y_values, cells.reshape(grid * grid, -1)

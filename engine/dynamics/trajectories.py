@@ -7,27 +7,16 @@ from typing import Literal
 import numpy as np
 
 from engine.arrays import Floats
+from engine.dynamics.attractors.outcomes import collapse_floor
 from engine.dynamics.integrate.coordinates import flow_coordinates, log10_states, own_units
 from engine.dynamics.integrate.iteration import iterate
-from engine.dynamics.integrate.stepper import (
-    EXTINCT,
-    LAST_STEP,
+from engine.dynamics.integrate.sampling import DONE, FAILED, UNBOUNDED_RUN, integrate
+from engine.dynamics.integrate.state import (
     STEPS,
-    TIME,
     WAS_STIFF,
-    Stepper,
-    advance,
-    interpolate,
-    largest_share,
-    new_stepper,
-    restart,
-    turning_point,
 )
-from engine.dynamics.results import DEFAULT_THRESHOLD, Trajectory
-from engine.jit import kernel, subroutine
-from engine.linear import copy
-from engine.model.compiled import Compiled, System, compiled
-from engine.model.evaluation import stock_capacity
+from engine.dynamics.results import DEFAULT_THRESHOLD, Reason, Trajectory
+from engine.model.compiled import Compiled, compiled
 from engine.model.inputs import check_horizon, parameter_vector, start_vector
 from engine.model.program import FREE, SINGULAR
 from engine.model.schema import Model
@@ -38,89 +27,9 @@ _STATUSES: tuple[Literal["done", "budget", "unbounded", "failed"], ...] = (
     "unbounded",
     "failed",
 )
-_DONE, _BUDGET, _UNBOUNDED, _FAILED = range(4)
 
 
-@subroutine
-def _track_lows(system: System, s: Stepper, lowest: Floats, stock: int, floor: float) -> float:
-    """Update each state's minimum. Returns the time at which the stock first fell below `floor`, or NaN."""
-    crossing = math.nan
-    for i in range(len(lowest)):
-        fraction = turning_point(system, s, i) if s.stages[0, i] < 0 < s.rate[i] else 1.0
-        value = interpolate(system, s, i, fraction)
-        if i == stock and value < floor <= lowest[i]:
-            low = 0.0
-            for _ in range(40):
-                middle = 0.5 * (low + fraction)
-                if interpolate(system, s, i, middle) < floor:
-                    fraction = middle
-                else:
-                    low = middle
-            crossing = s.clock[TIME] - (1 - fraction) * s.clock[LAST_STEP]
-        lowest[i] = min(lowest[i], value, s.y[i])
-    return crossing
-
-
-@kernel
-def _integrate(
-    system: System,
-    parameters: Floats,
-    start: Floats,
-    horizon: float,
-    tolerance: float,
-    most_steps: int,
-    stock: int,
-    floor: float,
-    samples: Floats,
-    lowest: Floats,
-    zero_times: Floats,
-) -> tuple[int, int, float, Floats]:
-    """Fill `samples` with rows of time and state, thinning them whenever they run out."""
-    s = new_stepper(system, parameters, 0, 0)
-    restart(system, s, start, tolerance)
-    n, capacity = len(start), len(samples)
-    copy(start, lowest)
-    samples[0, 0] = 0.0
-    copy(start, samples[0, 1:])
-    count, stride, seen, status = 1, 1, 0, _DONE
-    collapse = 0.0 if stock >= 0 and start[stock] < floor else math.nan
-    while s.clock[TIME] < horizon and status == _DONE:
-        if not advance(system, s, horizon):
-            status = _UNBOUNDED if largest_share(system, s) > 15 else _FAILED
-            break
-        crossing = _track_lows(system, s, lowest, stock, floor)
-        collapse = crossing if collapse != collapse else collapse
-        gone = int(s.clock[EXTINCT])
-        if gone >= 0 and zero_times[gone] != zero_times[gone]:
-            zero_times[gone] = s.clock[TIME]
-        share = s.clock[LAST_STEP] / horizon
-        pieces = 1 if share < 1e-6 else 3 + int(share * capacity / 16)
-        for piece in range(1, pieces + 1):
-            seen += 1
-            if count == capacity - 1:
-                count, stride = (count + 1) // 2, 2 * stride
-                for k in range(count):
-                    copy(samples[2 * k], samples[k])
-            if seen % stride == 0:
-                samples[count, 0] = s.clock[TIME] - (1 - piece / pieces) * s.clock[LAST_STEP]
-                for i in range(n):
-                    samples[count, 1 + i] = interpolate(system, s, i, piece / pieces)
-                count += 1
-        if s.clock[TIME] < horizon:
-            status = _BUDGET if s.clock[STEPS] >= most_steps else status
-            status = _UNBOUNDED if largest_share(system, s) > 500 else status
-    if samples[count - 1, 0] < s.clock[TIME]:
-        samples[count, 0] = s.clock[TIME]
-        copy(s.y, samples[count, 1:])
-        count += 1
-    return count, status, collapse, s.clock
-
-
-def collapse_floor(model: Model, parameters: Mapping[str, float], threshold: float) -> tuple[int, float]:
-    """The index of the stock and the size below which it has collapsed; -1 if the model names no stock."""
-    if model.fishery is None:
-        return -1, 0.0
-    return model.state_names.index(model.fishery.stock), threshold * float(stock_capacity(model, parameters))
+_REASONS: tuple[Reason | None, ...] = (None, "step-limit", "unbounded", "solver-failed")
 
 
 def simulate(
@@ -143,7 +52,7 @@ def simulate(
     n = len(state)
     samples, lowest, zero_times = np.empty((max(most_points, 4), 1 + n)), np.empty(n), np.full(n, np.nan)
     level = float(flow_coordinates(system, np.full(n, floor))[stock])
-    count, status, collapse, clock = _integrate(
+    count, status, collapse, clock = integrate(
         system, values, flow_coordinates(system, state), horizon, tolerance, most_steps, stock, level,
         samples, lowest, zero_times,
     )  # fmt: skip
@@ -162,6 +71,7 @@ def simulate(
         not_unique=_could_leave_zero(model, code, values, state),
         steps=int(clock[STEPS]),
         stiff=bool(clock[WAS_STIFF]),
+        reason=_REASONS[status],
     )
 
 
@@ -201,7 +111,7 @@ def _iterate(
     kept = np.arange(len(states))
     if len(kept) > most:
         kept = np.unique(np.linspace(0, len(kept) - 1, most).astype(int))
-    status = _DONE if count > steps else _FAILED if np.isnan(run[count]).any() else _UNBOUNDED
+    status = DONE if count > steps else FAILED if np.isnan(run[count]).any() else UNBOUNDED_RUN
     with np.errstate(all="ignore"):
         return Trajectory(
             times=kept.astype(float),
@@ -215,4 +125,5 @@ def _iterate(
             not_unique=(),
             steps=len(states) - 1,
             stiff=False,
+            reason=_REASONS[status],
         )

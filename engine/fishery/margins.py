@@ -10,11 +10,11 @@ import numpy as np
 from engine.arrays import Floats
 from engine.budget import Budget
 from engine.dynamics.attractors.classifier import AttractorClassifier
-from engine.dynamics.equilibria import plain_states, root_spectrum
+from engine.dynamics.attractors.outcomes import collapse_floor
 from engine.dynamics.results import DEFAULT_THRESHOLD, Equilibrium, Fate, Outcome
-from engine.dynamics.roots.search import is_feasible
+from engine.dynamics.roots.faces import is_feasible, plain_states
+from engine.dynamics.roots.stability import root_spectrum
 from engine.dynamics.sweep import Sweep
-from engine.dynamics.trajectories import collapse_floor
 from engine.model.inputs import default_axis, parameter_named, start_vector
 from engine.model.program import SINGULAR, ZERO
 from engine.model.rewriting import depends_on
@@ -123,7 +123,7 @@ class _Follower:
         point, free = self.point.copy(), self.free
         units = np.where(self.singular, 1 + 0.5 * abs(point), abs(point) + 0.05 * self.scale)[free]
         for _ in range(12):
-            table = self.code.rest_table(point, values)
+            table = self.code.reduced_table(point, values)
             try:
                 step = np.linalg.solve(table[self.block], -table[free, 0])
             except np.linalg.LinAlgError:

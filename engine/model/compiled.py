@@ -21,7 +21,7 @@ class System(NamedTuple):
 
     plain: int
     plain_jacobian: int
-    rest: int
+    reduced: int
     flow: int
     flow_jacobian: int
     scale: int
@@ -32,12 +32,21 @@ class System(NamedTuple):
 
 
 def _load(model: Model, program: Program, code: MachineCode) -> System:
-    plain, plain_jacobian, rest, flow, flow_jacobian, scale = code.addresses
+    plain, plain_jacobian, reduced, flow, flow_jacobian, scale = code.addresses
     kinds, affine = np.array(program.kinds), np.array(program.affine)
     # Whoever holds the System, as a running kernel does, keeps the code loaded.
     weakref.finalize(kinds, id, code).atexit = False
     return System(
-        plain, plain_jacobian, rest, flow, flow_jacobian, scale, model.discrete, program.kinked, kinds, affine
+        plain,
+        plain_jacobian,
+        reduced,
+        flow,
+        flow_jacobian,
+        scale,
+        model.discrete,
+        program.kinked,
+        kinds,
+        affine,
     )
 
 
@@ -56,7 +65,7 @@ class Compiled:
             (
                 program.plain,
                 program.plain_jacobian,
-                program.rest,
+                program.reduced,
                 program.flow,
                 program.flow_jacobian,
                 program.scale,
@@ -71,7 +80,7 @@ class Compiled:
     def jacobian(self, state: Floats, parameters: Floats) -> Floats:
         return self._code.evaluate(1, state, parameters).reshape(len(state), -1)
 
-    def rest_table(self, point: Floats, parameters: Floats) -> Floats:
+    def reduced_table(self, point: Floats, parameters: Floats) -> Floats:
         return self._code.evaluate(2, point, parameters).reshape(len(point), -1)
 
     def flow_rates(self, point: Floats, parameters: Floats) -> Floats:
@@ -91,7 +100,7 @@ class Compiled:
     @cached_property
     def reversed_system(self) -> System:
         """A flow with time running backward: the same equilibria, with their stability turned over."""
-        tapes = [self._program.plain, self._program.plain_jacobian, self._program.rest]
+        tapes = [self._program.plain, self._program.plain_jacobian, self._program.reduced]
         tapes += [self._program.flow, self._program.flow_jacobian]
         return _load(self._model, self._program, MachineCode([*map(_negated, tapes), self._program.scale]))
 

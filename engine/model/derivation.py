@@ -135,7 +135,7 @@ def derive(model: Model) -> Program:
         kinked=any(equation.has(Select) for equation in symbols.equations),
         plain=_Recorder(symbols).tape(symbols.equations),
         plain_jacobian=_Recorder(symbols).tape(f.diff(x) for f in symbols.equations for x in symbols.states),
-        rest=_Recorder(symbols).tape(table([1] * len(kinds))),
+        reduced=_Recorder(symbols).tape(table([1] * len(kinds))),
         flow=_Recorder(symbols, smooth).tape(rates),
         flow_jacobian=_Recorder(symbols, smooth).tape(
             table([x if i in smooth else 1 for i, x in enumerate(symbols.states)])

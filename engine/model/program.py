@@ -41,7 +41,7 @@ class Program:
     kinked: bool  # the equations use min, max or abs
     plain: Tape  # f
     plain_jacobian: Tape  # n x n
-    rest: Tape  # n x (1 + n + m): h and its derivatives, given logarithms of the singular states
+    reduced: Tape  # n x (1 + n + m): h and its derivatives, given logarithms of the singular states
     flow: Tape  # h, given logarithms of all factors
     flow_jacobian: Tape  # n x (1 + n + m), likewise
     scale: Tape  # each state's typical size

@@ -5,7 +5,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, overload
+
+from engine.arrays import Floats
 
 FORMAT = 1
 
@@ -61,7 +63,11 @@ class Axis:
             return math.log(value / self.low) / math.log(self.high / self.low) if value > 0 else -math.inf
         return (value - self.low) / (self.high - self.low)
 
-    def value(self, fraction: float) -> float:
+    @overload
+    def value(self, fraction: float) -> float: ...
+    @overload
+    def value(self, fraction: Floats) -> Floats: ...
+    def value(self, fraction: float | Floats) -> float | Floats:
         if self.log:
             return self.low * (self.high / self.low) ** fraction
         return self.low + (self.high - self.low) * fraction

@@ -8,7 +8,7 @@ from app.language import _, listing, model_text
 from app.page import View
 from app.tabs.explore.framing import followed
 from app.wording.names import titled
-from engine.dynamics.trajectories import collapse_floor
+from engine.dynamics.attractors.outcomes import collapse_floor
 from engine.model.evaluation import fishery_series
 
 _NEAR_COLLAPSE = 10  # the threshold is drawn once the stock comes within this factor of it

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Complexes, Floats, Ints
-from engine.dynamics.roots.search import full_jacobian
+from engine.dynamics.roots.stability import full_jacobian
 from engine.jit import call, kernel, subroutine
 from engine.linear import copy, eigenvalues, factor, solve
 from engine.model.compiled import System
@@ -49,7 +49,7 @@ def _linearise(
         values[chart.varied[j]] = (
             low * (high / low) ** share if chart.logarithmic[j] else low + (high - low) * share
         )
-    call(system.rest, point, values, table)
+    call(system.reduced, point, values, table)
     for b in range(len(unknowns)):
         if b < size:
             column, stretch = 1 + chart.present[b], 3 * chart.widths[b] * math.cosh(3 * unknowns[b])

@@ -9,8 +9,9 @@ import numpy as np
 from engine.arrays import Complexes, Floats
 from engine.continuation.equilibria.corrector import Chart, examine
 from engine.continuation.stops import Stop
-from engine.dynamics.attractors.capture import NEUTRAL
-from engine.dynamics.equilibria import equilibrium_name, plain_states
+from engine.dynamics.roots.description import equilibrium_name
+from engine.dynamics.roots.faces import plain_states
+from engine.dynamics.roots.stability import NEUTRAL
 from engine.dynamics.sweep import Sweep
 from engine.model.inputs import check_axis
 from engine.model.program import FREE, HELD, SINGULAR

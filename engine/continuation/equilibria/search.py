@@ -19,7 +19,8 @@ from engine.continuation.locating import NotLocated
 from engine.continuation.results import Bifurcation, Branch, endings_of
 from engine.continuation.stops import PartialReason, Stop, budget_stop, partial_reasons
 from engine.continuation.tracks import Track
-from engine.dynamics.roots.search import find_roots, new_roots
+from engine.dynamics.roots.search import find_roots
+from engine.dynamics.roots.workspace import new_roots
 from engine.dynamics.sweep import Sweep
 
 # Round values are where models are degenerate, so none of these positions is round.

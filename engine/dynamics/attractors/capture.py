@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.dynamics.roots.search import MOST_ROOTS, Roots, full_jacobian, is_feasible
-from engine.jit import call, inlined, kernel, subroutine
-from engine.linear import eigenvalues
+from engine.dynamics.roots.faces import is_feasible
+from engine.dynamics.roots.stability import (
+    ATTRACTING,
+    UNDECIDED,
+    WEAK_FOCUS,
+    stability_on_face,
+)
+from engine.dynamics.roots.workspace import MOST_ROOTS, Roots
+from engine.jit import inlined, kernel, subroutine
 from engine.model.compiled import System
 from engine.model.program import FACTOR, FREE, SINGULAR, ZERO
-
-# A growth rate this small beside the fastest one is rounding, and decides nothing.
-NEUTRAL = 1e-12
-
-REPELLING, UNDECIDED, WEAK_FOCUS, ATTRACTING = range(4)
 
 
 class Targets(NamedTuple):
@@ -24,47 +25,9 @@ class Targets(NamedTuple):
     points: Floats
     absent: Ints  # bit masks
     roots: Ints  # each one's index among the Roots
-    verdicts: Ints
+    stability: Ints
     radii: Floats
     scale: Floats
-
-
-@kernel
-def _judge(system: System, parameters: Floats, roots: Roots, index: int, held: int) -> tuple[int, float]:
-    """The root's verdict, and its damping: the least ratio of decay to turning among its eigenvalues."""
-    n, point, face = len(roots.scale), roots.points[index], roots.faces[index]
-    matrix = np.empty((n + 1, n))
-    call(system.rest, point, parameters, roots.table)
-    if not full_jacobian(system, parameters, roots.table, point, face, held, matrix):
-        return UNDECIDED, 0.0
-    # An absent state's row holds only its own growth rate, so it splits off from the rest.
-    spectrum, size, count = np.zeros(n, np.complex128), 0, 0
-    for i in range(n):
-        if not face >> i & 1:
-            roots.free[size] = i
-            size += 1
-        elif not held >> i & 1:
-            spectrum[count] = matrix[i, i]
-            count += 1
-            if matrix[i, i] > 0:
-                return REPELLING, 0.0
-    for a in range(size):
-        for b in range(size):
-            roots.matrix[a, b] = matrix[roots.free[a], roots.free[b]]
-    fastest = 1.0 if system.discrete else 0.0
-    for value in eigenvalues(roots.matrix, size):
-        spectrum[count], fastest = value, max(fastest, abs(value))
-        count += 1
-    verdict, damping = ATTRACTING, 1.0
-    for value in spectrum[:count]:
-        growth = abs(value + 1) - 1 if system.discrete else value.real
-        if growth > NEUTRAL * fastest:
-            return REPELLING, 0.0
-        if growth >= -NEUTRAL * fastest:
-            verdict = min(verdict, WEAK_FOCUS if abs(value.imag) > 1e-6 * fastest else UNDECIDED)
-        else:
-            damping = min(damping, -growth / abs(value))
-    return verdict, damping
 
 
 @inlined
@@ -89,7 +52,7 @@ def find_targets(system: System, parameters: Floats, roots: Roots, count: int, h
         mask |= held[i] << i
     size = min(count, MOST_ROOTS)
     points, absent, indices = np.empty((size, n)), np.zeros(size, np.int64), np.zeros(size, np.int64)
-    verdicts, radii = np.zeros(size, np.int64), np.zeros(size)
+    stability, radii = np.zeros(size, np.int64), np.zeros(size)
     size = 0
     for index in range(count):
         if mask & ~roots.faces[index] or not is_feasible(system, roots.points[index]):
@@ -98,14 +61,14 @@ def find_targets(system: System, parameters: Floats, roots: Roots, count: int, h
             value, kind = roots.points[index, i], system.kinds[i]
             points[size, i] = value if kind != FACTOR else math.log(value) if value > 0 else ZERO
             absent[size] |= (value <= ZERO if kind == SINGULAR else kind != FREE and value == 0) << i
-        verdict, damping = _judge(system, parameters, roots, index, mask)
+        found, damping = stability_on_face(system, parameters, roots, index, mask)
         # An unstable cycle around a weakly damped focus has a size of the order of the damping's root.
         radius = min(0.01, 0.05 * math.sqrt(damping))
-        indices[size], verdicts[size] = index, verdict
-        radii[size] = radius if verdict == ATTRACTING else 0.01 if verdict == WEAK_FOCUS else 0.0
+        indices[size], stability[size] = index, found
+        radii[size] = radius if found == ATTRACTING else 0.01 if found == WEAK_FOCUS else 0.0
         size += 1
     targets = Targets(
-        points[:size], absent[:size], indices[:size], verdicts[:size], radii[:size], roots.scale
+        points[:size], absent[:size], indices[:size], stability[:size], radii[:size], roots.scale
     )
     for k in range(size):
         for other in range(size if radii[k] > 0 else 0):
@@ -144,9 +107,9 @@ def captor(system: System, targets: Targets, y: Floats, start: Floats) -> int:
         if (
             radius > 0
             and distance(system, targets, k, y) < radius
-            and (targets.verdicts[k] == ATTRACTING or distance(system, targets, k, start) > 8 * radius)
+            and (targets.stability[k] == ATTRACTING or distance(system, targets, k, start) > 8 * radius)
         ):
             return k
-        if targets.verdicts[k] == UNDECIDED and _has_faded_into(system, targets, k, y, start):
+        if targets.stability[k] == UNDECIDED and _has_faded_into(system, targets, k, y, start):
             return k
     return -1

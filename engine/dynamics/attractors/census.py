@@ -8,9 +8,11 @@ import math
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.dynamics.attractors.capture import ATTRACTING, REPELLING, WEAK_FOCUS, Targets, find_targets
+from engine.dynamics.attractors.capture import Targets, find_targets
 from engine.dynamics.attractors.limit_sets import ABSENT, EQUILIBRIUM, KIND, POINT, ROOT
-from engine.dynamics.roots.search import SPREAD, Roots, find_roots, new_roots
+from engine.dynamics.roots.search import SPREAD, find_roots
+from engine.dynamics.roots.stability import ATTRACTING, REPELLING, WEAK_FOCUS
+from engine.dynamics.roots.workspace import Roots, new_roots
 from engine.jit import kernel, subroutine
 from engine.model.compiled import System
 from engine.model.program import FACTOR, FREE, SINGULAR
@@ -41,7 +43,7 @@ def _record_stable(system: System, targets: Targets, stock: int, floor: float, c
     for slot in range(len(codes)):
         codes[slot] = -1
     for k in range(len(targets.radii)):
-        if targets.verdicts[k] == ATTRACTING:
+        if targets.stability[k] == ATTRACTING:
             _record(codes, _equilibrium_code(system, targets.points[k], targets.absent[k], stock, floor), 2)
 
 
@@ -78,11 +80,11 @@ def make_probes(
         for k in range(n):
             probes[3 + k, i] = scale[i] * (0.5 + 0.5 * SPREAD[2 + k, i] if i != k else extreme)
     for k in range(len(targets.radii)):
-        sides = 0 if targets.verdicts[k] == ATTRACTING else 1 if targets.absent[k] else 2
+        sides = 0 if targets.stability[k] == ATTRACTING else 1 if targets.absent[k] else 2
         for side in range(min(sides, len(probes) - total)):
             for i in range(n):
                 value, nudge = targets.points[k, i], (0.02 + 0.03 * SPREAD[k, i]) * (1 - 2 * side)
-                nudge *= 4.0 if targets.verdicts[k] == WEAK_FOCUS else 1.0
+                nudge *= 4.0 if targets.stability[k] == WEAK_FOCUS else 1.0
                 if targets.absent[k] >> i & 1:
                     probes[total, i] = 0.1 * abs(nudge) * scale[i]
                 elif system.kinds[i] == FREE:
@@ -99,7 +101,7 @@ def record_attractors(
     parameters: Floats,
     roots: Roots,
     count: int,
-    verdicts: Floats,
+    ends: Floats,
     stock: int,
     floor: float,
     codes: Ints,
@@ -107,13 +109,13 @@ def record_attractors(
     """The codes of the stable equilibria, and of whatever else the probes reached."""
     targets = _targets(system, parameters, roots, count)
     _record_stable(system, targets, stock, floor, codes)
-    for row in verdicts:
+    for row in ends:
         kind, absent = int(row[KIND]), int(row[ABSENT])
         if kind != EQUILIBRIUM:
             _record(codes, kind << 9 | absent, 1)
             continue
         saddle = False
         for k in range(len(targets.radii)):
-            saddle = saddle or (targets.roots[k] == row[ROOT] and targets.verdicts[k] == REPELLING)
+            saddle = saddle or (targets.roots[k] == row[ROOT] and targets.stability[k] == REPELLING)
         if not saddle:
             _record(codes, _equilibrium_code(system, row[POINT:], absent, stock, floor), 1)

@@ -2,55 +2,37 @@
 
 import copy
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.budget import Budget
 from engine.dynamics.attractors import limit_sets
-from engine.dynamics.attractors.census import MOST_PROBES, make_probes
-from engine.dynamics.attractors.flows import settle_flows
-from engine.dynamics.attractors.maps import settle_maps
-from engine.dynamics.equilibria import describe_root
+from engine.dynamics.attractors.census import MOST_CODES, MOST_PROBES, make_probes, record_attractors
+from engine.dynamics.attractors.flows import classify_flow_orbits
+from engine.dynamics.attractors.maps import classify_map_orbits
+from engine.dynamics.attractors.outcomes import (
+    UNDETERMINED_OUTCOME,
+    collapse_floor,
+    name_outcome,
+    name_regime,
+    undetermined_reasons,
+)
 from engine.dynamics.integrate.coordinates import own_units
 from engine.dynamics.periodic.maps import map_cycle
 from engine.dynamics.periodic.orbit import Shooting, solve_cycle
-from engine.dynamics.results import DEFAULT_THRESHOLD, Cycle, Fate, Outcome, OutcomeKind
-from engine.dynamics.roots.search import THOROUGH, find_roots, new_roots
+from engine.dynamics.results import DEFAULT_THRESHOLD, Cycle, Fate, Outcome, Regime
+from engine.dynamics.roots.description import describe_root
+from engine.dynamics.roots.search import THOROUGH, find_roots
+from engine.dynamics.roots.workspace import new_roots
 from engine.dynamics.sweep import Sweep
-from engine.dynamics.trajectories import collapse_floor
 from engine.model.program import FREE
-from engine.model.schema import Model
 from engine.parallel import in_chunks
 
-_KINDS: dict[int, OutcomeKind] = {
-    limit_sets.UNDETERMINED: "undetermined",
-    limit_sets.UNBOUNDED: "unbounded",
-    limit_sets.CYCLE: "cycles",
-    limit_sets.QUASI_PERIODIC: "quasi-periodic",
-    limit_sets.CHAOS: "chaos",
-}
-
-
-def name_outcome(model: Model, kind: int, mask: int, low_stock: bool) -> Outcome:
-    """`mask` has the absent states; `low_stock` says that an equilibrium's stock is below the threshold."""
-    if kind in (limit_sets.UNDETERMINED, limit_sets.UNBOUNDED):
-        return Outcome(_KINDS[kind])
-    absent = tuple(name for i, name in enumerate(model.state_names) if mask >> i & 1)
-    roles = model.fishery
-    if roles is None:
-        lost = len(absent) == len(model.states)
-    else:
-        lost = roles.stock in absent or (low_stock and kind == limit_sets.EQUILIBRIUM)
-    if lost or kind == limit_sets.EXTINCTION:
-        # However it happens, a collapse differs only in who else is left.
-        gone = {*absent, roles.stock, roles.effort} if roles else set(absent)
-        return Outcome("collapse", tuple(name for name in model.state_names if name in gone))
-    if kind != limit_sets.EQUILIBRIUM:
-        return Outcome(_KINDS[kind], absent)
-    return Outcome(
-        "steady" if not absent else "fleet-leaves" if roles and roles.effort in absent else "excluded", absent
-    )
+# The integrator's tolerance for a grid of starts, for probes, and for a start that is reported by itself.
+_GRID_TOLERANCE, _PROBE_TOLERANCE, _FINE_TOLERANCE = 1e-7, 1e-8, 1e-10
+_MOST_STEPS, _MOST_FINE_STEPS = 12_000, 30_000
 
 
 class AttractorClassifier:
@@ -63,7 +45,11 @@ class AttractorClassifier:
         self.stock, self.floor = collapse_floor(sweep.model, sweep.named(values), threshold)
 
     def find_limit_sets(
-        self, starts: Floats, tolerance: float = 1e-8, most_steps: int = 12_000, merge: bool = False
+        self,
+        starts: Floats,
+        tolerance: float = _PROBE_TOLERANCE,
+        most_steps: int = _MOST_STEPS,
+        merge: bool = False,
     ) -> Floats:
         """One row, as `limit_sets` lays it out, for each start. Safe to call from several threads."""
         system, starts = self.sweep.system, np.ascontiguousarray(starts)
@@ -72,9 +58,9 @@ class AttractorClassifier:
         )
         out = np.empty((len(starts), limit_sets.POINT + starts.shape[1]))
         if system.discrete:
-            settle_maps(system, self.values, roots, self.count, starts, self.stock, out)
+            classify_map_orbits(system, self.values, roots, self.count, starts, self.stock, out)
         else:
-            settle_flows(
+            classify_flow_orbits(
                 system, self.values, roots, self.count, starts, self.stock, tolerance, most_steps, merge, out
             )
         return out
@@ -84,7 +70,7 @@ class AttractorClassifier:
         out = np.full((len(starts), limit_sets.POINT + starts.shape[1]), np.nan)
 
         def work(part: slice) -> None:
-            out[part] = self.find_limit_sets(starts[part], 1e-7)
+            out[part] = self.find_limit_sets(starts[part], _GRID_TOLERANCE)
 
         in_chunks(work, len(starts), 40, budget)
         return out
@@ -97,6 +83,19 @@ class AttractorClassifier:
 
     def probe(self) -> Floats:
         return self.find_limit_sets(self.probes(), merge=True)
+
+    def regime(self) -> Regime:
+        """Every stable equilibrium, and every other attractor that the probes reach."""
+        ends, codes = self.probe(), np.empty(MOST_CODES, dtype=np.int64)
+        record_attractors(
+            self.sweep.system, self.values, self.roots, self.count, ends, self.stock, self.floor, codes
+        )
+        regime = name_regime(self.sweep.model, codes)
+        if not regime.outcomes:
+            return Regime((UNDETERMINED_OUTCOME,), ("only-unstable",))
+        if UNDETERMINED_OUTCOME in regime.outcomes:
+            return replace(regime, reasons=undetermined_reasons(ends))
+        return regime
 
     def low_stock(self, ends: Floats) -> Ints:
         states = own_units(self.sweep.system, ends[..., limit_sets.POINT :])
@@ -145,7 +144,9 @@ class AttractorClassifier:
     def classify(self, starts: Floats, solve_cycles: bool = True) -> tuple[Fate, ...]:
         solved: dict[bytes, Cycle | None] = {}
         fates = []
-        for start, row in zip(starts, self.find_limit_sets(starts, 1e-10, 30_000), strict=True):
+        for start, row in zip(
+            starts, self.find_limit_sets(starts, _FINE_TOLERANCE, _MOST_FINE_STEPS), strict=True
+        ):
             key = row[limit_sets.POINT :].tobytes()
             if solve_cycles and row[limit_sets.KIND] == limit_sets.CYCLE and key not in solved:
                 solved[key] = self.cycle(
@@ -170,6 +171,7 @@ class AttractorClassifier:
             lyapunov=_number(row[limit_sets.EXPONENT]),
             extinction_time=_number(row[limit_sets.ZERO_TIME]),
             collapses=outcome.kind == "collapse" or bool(watched and lowest[self.stock] < self.floor),
+            reason=undetermined_reasons(row[None])[0] if outcome == UNDETERMINED_OUTCOME else None,
         )
 
 

@@ -1,8 +1,7 @@
-"""The kernel that follows a start until it is known where it ends up.
+"""The kernel that follows a flow from a start until its limit set is known.
 
 No time horizon is involved. An equilibrium counts only if it is stable, so a long passage by a saddle never
-does, and a cycle counts only if Newton's method confirms it, so a slow spiral never does. Slow spirals are
-hurried along by extrapolating the return map (projective integration: Gear and Kevrekidis 2003).
+does, and a cycle counts only if Newton's method on the Poincaré map confirms it, so a slow spiral never does.
 """
 
 import math
@@ -10,7 +9,7 @@ import math
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.attractors.capture import ATTRACTING, REPELLING, Targets, captor, find_targets, nearest
+from engine.dynamics.attractors.capture import Targets, captor, find_targets, nearest
 from engine.dynamics.attractors.limit_sets import (
     ABSENT,
     CHAOS,
@@ -19,201 +18,184 @@ from engine.dynamics.attractors.limit_sets import (
     EXTINCTION,
     KIND,
     LOWEST,
+    NEUTRAL_ORBIT,
     PERIOD,
     POINT,
     QUASI_PERIODIC,
+    REASON,
+    SOLVER_FAILED,
     UNBOUNDED,
+    UNDETERMINED,
     ZERO_TIME,
     blank,
     end_at,
-    end_at_rest,
+    end_at_stationary_point,
 )
-from engine.dynamics.integrate.stepper import (
+from engine.dynamics.attractors.lyapunov import flow_exponent
+from engine.dynamics.integrate.coordinates import to_flow
+from engine.dynamics.integrate.state import (
+    BLOW_UP,
     EXTINCT,
     LAST_STEP,
     STEPS,
     TIME,
+    TOLERANCE,
     Stepper,
-    advance,
     largest_share,
-    refresh,
-    restart,
-    to_flow,
     unit,
 )
+from engine.dynamics.integrate.stepper import advance, restart
 from engine.dynamics.periodic.convergence import (
+    CROSSINGS,
+    FADING,
+    FAILURES,
+    IN_A_ROW,
     LAGS,
-    Tracker,
-    confirm,
+    LAST_JUMP,
+    LOOP,
+    PUSHES,
+    SECTION,
+    WAIT,
+    WIDEST,
+    WINDOW,
+    Iterates,
+    begin_orbit,
+    confirm_cycle,
     gap_product,
     join_trail,
-    new_tracker,
-    pick_section,
-    plan_jump,
-    recognise,
-    weigh_loop,
+    new_iterates,
+    note_step,
+    recognise_cycle,
+    record_iterate,
+    review_section,
 )
-from engine.dynamics.periodic.poincare import crossed, crossing, flow_exponent
-from engine.dynamics.roots.search import Roots
-from engine.jit import kernel, subroutine
+from engine.dynamics.periodic.poincare import crossed
+from engine.dynamics.periodic.projection import jump_ahead, plan_jump, push_away
+from engine.dynamics.roots.stability import ATTRACTING, REPELLING
+from engine.dynamics.roots.workspace import Roots
+from engine.jit import inlined, kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System
 from engine.model.program import FACTOR, ZERO
 
 _FOREVER = 1e12
-_MOST_RETURNS = 300
+_LONG = 1e7  # a time after which an orbit that has used its steps may be called stationary
+_STATIONARY = 1e-5  # the most that a state may move, at its last speed, in the whole time so far
+_FADED = 1e-5  # a falling state below this share of its typical size need not be stationary
+
+_MOST_CROSSINGS = 300
+_LAST_JUMP_BY = _MOST_CROSSINGS - 2 * LAGS  # which leaves a whole history of undisturbed iterates
+_CALM = 8  # iterates in a row, after which what a jump stirred up has faded
+_NOISE = 30  # in tolerances: a drift below this is rounding
+_CLOSED = 1e-3  # the gap, as a share of the loop's size, at which a cycle is worth solving for
+_NEAR_LIMIT = 0.02  # and likewise the distance left to the limit of a steady drift
 _SMALL = 0.015  # a loop around a focus
+_STALLED = 1e-4  # the drift of such a loop, as a share of its size, that calls for a push
+_MOST_PUSHES = 4
+
+# Values of `largest_share` that mean unbounded growth: at any time, and once the steps are used up.
+_ESCAPED, _ESCAPING = 25, 9
+
+# The largest exponent's growth in one turn: at least this for chaos, and at most that for a torus.
+_CHAOTIC_GROWTH, _TORUS_GROWTH = 0.015, 0.008
+_STEADY_EXTENT = 0.01  # the most that a torus may change in size
+_SCATTERED = 0.02  # the least spread of its iterates, as a share of the loop's size
 
 
 @subroutine
-def _push_away(system: System, s: Stepper, focus: Floats, factor: float) -> None:
-    for i in range(len(focus)):
-        if focus[i] > ZERO:
-            s.y[i] = focus[i] + factor * (s.y[i] - focus[i])
-    refresh(system, s)
-
-
-@subroutine
-def _is_at_rest(system: System, s: Stepper) -> bool:
-    resting = True
+def _is_stationary(system: System, s: Stepper) -> bool:
+    stationary = True
     for i in range(len(s.point)):
-        fading = system.kinds[i] >= FACTOR and s.rate[i] <= 0 and s.y[i] < math.log(1e-5 * s.scale[i])
+        fading = system.kinds[i] >= FACTOR and s.rate[i] <= 0 and s.y[i] < math.log(_FADED * s.scale[i])
         moved = abs(s.y[i] - s.before[i]) / unit(system, s, i) * s.clock[TIME] / s.clock[LAST_STEP]
-        resting = resting and (fading or moved < 1e-5)
-    return resting
+        stationary = stationary and (fading or moved < _STATIONARY)
+    return stationary
 
 
-@kernel
-def _settle_flow(
-    system: System,
-    t: Tracker,
-    roots: Roots,
-    count: int,
-    start: Floats,
-    stock: int,
-    tolerance: float,
-    most_steps: int,
-    owner: int,
-    out: Floats,
-) -> int:
-    """Fill `out` and return -1, or, given an `owner`, return an earlier start whose trail this one met."""
-    s, n = t.stepper, len(start)
-    restart(system, s, start, tolerance)
-    targets = find_targets(system, s.parameters, roots, count, s.held)
-    section, window = pick_section(t, 0), 24
-    in_history, returns, wait, failures, pushes = -1, 0, 0, 0, 0
-    last_jump, absent, size, widest = 0.0, 0, 0.0, 0.0
-    copy(start, t.loop[0])
-    copy(start, t.loop[1])
-    out[LOWEST] = start[max(stock, 0)]
-    while s.clock[STEPS] < most_steps and returns < _MOST_RETURNS:
-        caught = captor(system, targets, s.y, start)
-        if caught >= 0:
-            end_at(targets, caught, out)
-            return -1
-        if s.clock[TIME] >= _FOREVER:
-            if _is_at_rest(system, s):
-                end_at_rest(system, targets, s.y, out)
-            return -1
-        moved = advance(system, s, 2 * _FOREVER)
-        if (not moved or s.clock[STEPS] % 4 == 0) and largest_share(system, s) > (25 if moved else 15):
-            out[KIND] = UNBOUNDED
-            return -1
-        if not moved:
-            return -1
-        out[LOWEST] = min(out[LOWEST], s.y[max(stock, 0)])
-        gone = int(s.clock[EXTINCT])
-        if gone >= 0:
-            out[ZERO_TIME] = s.clock[TIME] if out[ZERO_TIME] != out[ZERO_TIME] else out[ZERO_TIME]
-            if gone == stock or n == 1:
-                out[KIND], out[ABSENT] = EXTINCTION, 1 << gone
-                return -1
-            targets = find_targets(system, s.parameters, roots, count, s.held)
-        for i in range(n):
-            t.loop[0, i], t.loop[1, i] = min(t.loop[0, i], s.y[i]), max(t.loop[1, i], s.y[i])
-            if s.stages[0, i] * s.rate[i] < 0:
-                turn = t.turns[2 * i + (s.rate[i] < 0)]
-                sharpness = abs(s.rate[i] - s.stages[0, i]) / (s.clock[LAST_STEP] * unit(system, s, i))
-                turn[0], turn[1] = turn[0] + 1, min(turn[1], sharpness) if turn[0] else sharpness
-        if s.clock[STEPS] >= window and returns < _MOST_RETURNS - 2 * LAGS:
-            window, picked = 2 * window, pick_section(t, section)
-            if picked != section:
-                section, in_history, last_jump = picked, -1, 0.0
-        if n == 1 or not crossed(s, section):
-            continue
-
-        for k in range(LAGS - 1, 0, -1):
-            copy(t.history[k - 1], t.history[k])
-        t.history[0, n] = crossing(system, s, section, t.history[0])
-        swing = (t.loop[1, section // 2] - t.loop[0, section // 2]) / unit(system, s, section // 2)
-        size, absent = weigh_loop(system, t)
-        if swing < 100 * tolerance:
-            in_history = -1
-            continue  # it only turned by rounding
-        # The first crossing after a start or a jump may end only part of a loop.
-        in_history, returns, wait = in_history + 1, returns + 1, wait - 1
-        if in_history < 2 or size < 1e-5:
-            continue
-        if recognise(t, section, absent, out):
-            return -1
-        earlier = join_trail(t, section, size, owner) if owner >= 0 else -1
-        if earlier >= 0:
-            return earlier
-        drift = math.sqrt(gap_product(t, 0, 1, 0, 1))
-        jump, remaining = plan_jump(t, size, last_jump) if in_history >= 3 else (0.0, 0.0)
-        if in_history < 8 and jump < 0.3 * last_jump and last_jump > 20:
-            continue  # the last jump stirred up faster motions, which must fade first
-        if jump > 0 and 0.05 * size < drift < 0.05 and size < 0.05:
-            returns -= 1  # a ripple on a slow creep, which only the steps limit
-        widest = max(widest, size) if jump else widest
-        # So near a focus the drift is lost in rounding, and the eigenvalues know better.
-        focus = nearest(system, targets, s.y, _SMALL) if size < 2 * _SMALL and in_history >= 3 else -1
-        if focus >= 0 and targets.verdicts[focus] == ATTRACTING and size < 0.6 * widest:
-            end_at(targets, focus, out)
-            return -1
-        repelled = focus >= 0 and targets.verdicts[focus] == REPELLING and size < _SMALL
-        if repelled and in_history >= 8 and drift < 1e-4 * size + 30 * tolerance and pushes < 4:
-            _push_away(system, s, targets.points[focus], min(8.0, 1.5 * _SMALL / size))
-            in_history, last_jump, pushes = -1, 0.0, pushes + 1
-            continue
-        lag = 1 if (remaining < 0.02 * size if jump else drift < 1e-3 * size and last_jump < 50) else 0
-        lag = 1 if drift < 30 * tolerance else lag
-        for longer in range(2, 0 if lag else min(in_history, LAGS)):
-            if math.sqrt(gap_product(t, 0, longer, 0, longer)) < 1e-3 * min(size, 20 * drift):
-                lag = longer
-                break
-        if lag and wait <= 0:
-            verdict = confirm(system, t, section, lag, size, absent, int(2 * s.clock[STEPS]) + 400)
-            if verdict > 0:
-                out[KIND], out[PERIOD], out[ABSENT] = CYCLE, t.known[0, 1], absent
-                copy(t.known[0, 4:], out[POINT:])
-                return -1
-            if verdict < 0 and drift < 30 * tolerance:
-                return -1
-            failures += 1
-            wait = 3 * failures
-        if jump >= 1 and returns < _MOST_RETURNS - 2 * LAGS:
-            for i in range(n):
-                t.loop[3, i] = t.history[0, i] - t.history[1, i]
-                s.y[i] = t.history[0, i] + jump * t.loop[3, i]
-            refresh(system, s)
-            in_history, last_jump = 0, jump
-
-    if largest_share(system, s) > 9 and returns < 3:
+@inlined
+def _step_ends_orbit(system: System, s: Stepper, moved: bool, stock: int, out: Floats) -> bool:
+    """Whether the last step failed, escaped to infinity or lost the stock."""
+    if (not moved or s.clock[STEPS] % 4 == 0) and largest_share(system, s) > (_ESCAPED if moved else BLOW_UP):
         out[KIND] = UNBOUNDED
-    elif s.clock[TIME] > 1e7 and _is_at_rest(system, s):
-        end_at_rest(system, targets, s.y, out)  # its returns were rounding
-    elif n >= 3 and in_history >= LAGS:
-        _judge_wandering(system, t, targets, absent, size, int(1500 * s.clock[STEPS] / returns), out)
-    return -1
+        return True
+    if not moved:
+        out[REASON] = SOLVER_FAILED
+        return True
+    out[LOWEST] = min(out[LOWEST], s.y[max(stock, 0)])
+    gone = int(s.clock[EXTINCT])
+    if gone >= 0:
+        out[ZERO_TIME] = s.clock[TIME] if out[ZERO_TIME] != out[ZERO_TIME] else out[ZERO_TIME]
+        if gone == stock or len(s.point) == 1:
+            out[KIND], out[ABSENT] = EXTINCTION, 1 << gone
+            return True
+    return False
+
+
+@subroutine
+def _closing_lag(t: Iterates, drift: float, jump: float, remaining: float) -> int:
+    """After how many iterates the orbit seems to close, or 0."""
+    size = t.sizes[LOOP]
+    near = remaining < _NEAR_LIMIT * size if jump else drift < _CLOSED * size and t.sizes[LAST_JUMP] < 50
+    if near or drift < _NOISE * t.stepper.clock[TOLERANCE]:
+        return 1
+    for lag in range(2, min(t.tally[IN_A_ROW], LAGS)):
+        if math.sqrt(gap_product(t, 0, lag, 0, lag)) < _CLOSED * min(size, 20 * drift):
+            return lag
+    return 0
+
+
+@subroutine
+def _read_iterates(system: System, t: Iterates, targets: Targets, out: Floats) -> tuple[int, float, float]:
+    """What the latest iterate calls for: the lag of a cycle to solve for (or 0), and a jump. Also returns
+    its drift. An orbit that spirals into a stable focus ends there, in `out`."""
+    s, tally, sizes = t.stepper, t.tally, t.sizes
+    size, last_jump, in_a_row = sizes[LOOP], sizes[LAST_JUMP], tally[IN_A_ROW]
+    drift = math.sqrt(gap_product(t, 0, 1, 0, 1))
+    jump, remaining = plan_jump(t, size, last_jump) if in_a_row >= 3 else (0.0, 0.0)
+    if in_a_row < _CALM and jump < 0.3 * last_jump and last_jump > 20:
+        return 0, 0.0, drift  # the last jump stirred up faster motions, which must fade first
+    if jump > 0 and 0.05 * size < drift < 0.05 and size < 0.05:
+        tally[CROSSINGS] -= 1  # a ripple on a slow creep, which only the steps limit
+    if jump:
+        sizes[WIDEST] = max(sizes[WIDEST], size)
+    # So near a focus the drift is lost in rounding, and the eigenvalues know better.
+    focus = nearest(system, targets, s.y, _SMALL) if size < 2 * _SMALL and in_a_row >= 3 else -1
+    if focus >= 0 and targets.stability[focus] == ATTRACTING and size < 0.6 * sizes[WIDEST]:
+        end_at(targets, focus, out)
+        return 0, 0.0, drift
+    repelled = focus >= 0 and targets.stability[focus] == REPELLING and size < _SMALL
+    stalled = in_a_row >= _CALM and drift < _STALLED * size + _NOISE * s.clock[TOLERANCE]
+    if repelled and stalled and tally[PUSHES] < _MOST_PUSHES:
+        push_away(system, t, targets.points[focus], min(8.0, 1.5 * _SMALL / size))
+        return 0, 0.0, drift
+    return _closing_lag(t, drift, jump, remaining) if tally[WAIT] <= 0 else 0, jump, drift
 
 
 @kernel
-def _judge_wandering(
-    system: System, t: Tracker, targets: Targets, absent: int, size: float, most_steps: int, out: Floats
-) -> None:
-    """For an orbit that keeps returning, but never to the same place."""
+def _ends_on_cycle(system: System, t: Iterates, lag: int, drift: float, out: Floats) -> bool:
+    """Whether the orbit has closed on a stable or a neutral cycle. Each failure delays the next try more."""
+    tally, clock = t.tally, t.stepper.clock
+    most_steps = int(2 * clock[STEPS]) + 400
+    found = confirm_cycle(system, t, tally[SECTION], lag, t.sizes[LOOP], tally[FADING], most_steps)
+    if found > 0:
+        out[KIND], out[PERIOD], out[ABSENT] = CYCLE, t.known[0, 1], tally[FADING]
+        copy(t.known[0, 4:], out[POINT:])
+        return True
+    if found < 0:
+        out[REASON] = NEUTRAL_ORBIT
+        if drift < _NOISE * clock[TOLERANCE]:
+            return True
+    tally[FAILURES] += 1
+    tally[WAIT] = 3 * tally[FAILURES]
+    return False
+
+
+@kernel
+def _judge_wandering(system: System, t: Iterates, targets: Targets, out: Floats) -> None:
+    """Chaos or a torus, for an orbit that keeps crossing the section but never at the same place."""
     n, point = t.loop.shape[1], t.loop[4]
+    absent, size = t.tally[FADING], t.sizes[LOOP]
+    most_steps = int(1500 * t.stepper.clock[STEPS] / t.tally[CROSSINGS])
     turn = (t.history[0, n] - t.history[LAGS - 1, n]) / (LAGS - 1)
     for i in range(n):
         point[i] = ZERO if absent >> i & 1 and system.kinds[i] >= FACTOR else t.stepper.y[i]
@@ -226,15 +208,78 @@ def _judge_wandering(
     for lag in range(1, LAGS):
         gap = math.sqrt(gap_product(t, 0, lag, 0, lag))
         scatter, recurs = max(scatter, gap), recurs or gap < 0.5 * scatter
-    if exponent > 3 * error and exponent * turn > 0.015:
+    if exponent > 3 * error and exponent * turn > _CHAOTIC_GROWTH:
         out[KIND], out[EXPONENT], out[ABSENT] = CHAOS, exponent, absent
-    elif abs(exponent) * turn < 0.008 and change < 0.01 and scatter > 0.02 * size and recurs:
+    elif (
+        abs(exponent) * turn < _TORUS_GROWTH
+        and change < _STEADY_EXTENT
+        and scatter > _SCATTERED * size
+        and recurs
+    ):
         out[KIND], out[EXPONENT], out[ABSENT] = QUASI_PERIODIC, exponent, absent
     return copy(point, out[POINT:])
 
 
 @kernel
-def settle_flows(
+def _classify_orbit(
+    system: System,
+    t: Iterates,
+    roots: Roots,
+    count: int,
+    start: Floats,
+    stock: int,
+    most_steps: int,
+    owner: int,
+    out: Floats,
+) -> int:
+    """Follow the stepper, which stands at `start`.
+
+    Fill `out` and return -1, or, given an `owner`, return an earlier start whose trail this one met.
+    """
+    s, tally, n = t.stepper, t.tally, len(start)
+    targets = find_targets(system, s.parameters, roots, count, s.held)
+    begin_orbit(t, start)
+    out[LOWEST] = start[max(stock, 0)]
+    while s.clock[STEPS] < most_steps and tally[CROSSINGS] < _MOST_CROSSINGS:
+        caught = captor(system, targets, s.y, start)
+        if caught >= 0:
+            end_at(targets, caught, out)
+            return -1
+        if s.clock[TIME] >= _FOREVER:
+            if _is_stationary(system, s):
+                end_at_stationary_point(system, targets, s.y, out)
+            return -1
+        if _step_ends_orbit(system, s, advance(system, s, 2 * _FOREVER), stock, out):
+            return -1
+        if s.clock[EXTINCT] >= 0:
+            targets = find_targets(system, s.parameters, roots, count, s.held)
+        note_step(system, s, t.loop, t.turns)
+        if s.clock[STEPS] >= tally[WINDOW] and tally[CROSSINGS] < _LAST_JUMP_BY:
+            review_section(t)
+        if n == 1 or not crossed(s, tally[SECTION]) or not record_iterate(system, t):
+            continue
+        if recognise_cycle(t, tally[SECTION], tally[FADING], out):
+            return -1
+        earlier = join_trail(t, tally[SECTION], t.sizes[LOOP], owner) if owner >= 0 else -1
+        if earlier >= 0:
+            return earlier
+        lag, jump, drift = _read_iterates(system, t, targets, out)
+        if out[KIND] != UNDETERMINED or (lag and _ends_on_cycle(system, t, lag, drift, out)):
+            return -1
+        if jump >= 1 and tally[CROSSINGS] < _LAST_JUMP_BY:
+            jump_ahead(system, t, jump)
+
+    if largest_share(system, s) > _ESCAPING and tally[CROSSINGS] < 3:
+        out[KIND] = UNBOUNDED
+    elif s.clock[TIME] > _LONG and _is_stationary(system, s):
+        end_at_stationary_point(system, targets, s.y, out)  # its crossings were rounding
+    elif n >= 3 and tally[IN_A_ROW] >= LAGS:
+        _judge_wandering(system, t, targets, out)
+    return -1
+
+
+@kernel
+def classify_flow_orbits(
     system: System,
     parameters: Floats,
     roots: Roots,
@@ -246,16 +291,17 @@ def settle_flows(
     merge: bool,
     out: Floats,
 ) -> None:
-    """One verdict in `out` for each row of `starts`, which are states in their own units.
+    """One limit set in `out` for each row of `starts`, which are states in their own units.
 
-    With `merge`, a start that comes close to an earlier one's path takes its verdict. That is right for
+    With `merge`, a start that comes close to an earlier one's path takes its limit set. That is right for
     listing the attractors, but not for a start near a basin's edge.
     """
-    t, start = new_tracker(system, parameters), np.zeros(starts.shape[1])
+    t, start = new_iterates(system, parameters), np.zeros(starts.shape[1])
     for k in range(len(starts)):
         blank(out[k])
         to_flow(system, starts[k], start)
+        restart(system, t.stepper, start, tolerance)
         owner = k if merge else -1
-        earlier = _settle_flow(system, t, roots, count, start, stock, tolerance, most_steps, owner, out[k])
+        earlier = _classify_orbit(system, t, roots, count, start, stock, most_steps, owner, out[k])
         if earlier >= 0:
             copy(out[earlier], out[k])

@@ -1,4 +1,4 @@
-"""The row of numbers in which a kernel says where a start ended up."""
+"""The row of numbers in which a kernel describes a start's limit set."""
 
 import math
 
@@ -11,9 +11,15 @@ from engine.model.program import FACTOR, FREE
 
 UNDETERMINED, EQUILIBRIUM, CYCLE, QUASI_PERIODIC, CHAOS, EXTINCTION, UNBOUNDED = range(7)
 
-# Entries of a verdict. ROOT is an index among the Roots or -1, ABSENT a bit mask, LOWEST the stock's least
+# Why a limit set is undetermined.
+UNSETTLED, NEUTRAL_ORBIT, SOLVER_FAILED = range(3)
+
+# Entries of a row. ROOT is an index among the Roots or -1, ABSENT a bit mask, LOWEST the stock's least
 # value on the way (in flow coordinates for a flow). From POINT on stands the point reached.
-KIND, ROOT, ABSENT, PERIOD, EXPONENT, ZERO_TIME, LOWEST, POINT = range(8)
+KIND, ROOT, ABSENT, PERIOD, EXPONENT, ZERO_TIME, LOWEST, REASON, POINT = range(9)
+
+_SAME_POINT = 1e-3  # the distance within which a stationary point is a known equilibrium
+_GONE = 1e-9  # as a share of a state's typical size
 
 
 @subroutine
@@ -21,6 +27,7 @@ def blank(out: Floats) -> None:
     for i in range(len(out)):
         out[i] = math.nan
     out[KIND], out[ROOT], out[ABSENT], out[LOWEST] = UNDETERMINED, -1, 0, math.inf
+    out[REASON] = UNSETTLED
 
 
 @subroutine
@@ -30,15 +37,15 @@ def end_at(targets: Targets, k: int, out: Floats) -> None:
 
 
 @subroutine
-def end_at_rest(system: System, targets: Targets, y: Floats, out: Floats) -> None:
+def end_at_stationary_point(system: System, targets: Targets, y: Floats, out: Floats) -> None:
     """For a point that no stable equilibrium has caught: a saddle, a degenerate point or one of a line."""
-    k = nearest(system, targets, y, 1e-3)
+    k = nearest(system, targets, y, _SAME_POINT)
     if k >= 0:
         end_at(targets, k, out)
         return
     absent = 0
     for i in range(len(targets.scale)):
         value = math.exp(y[i]) if system.kinds[i] >= FACTOR else y[i]
-        absent |= (system.kinds[i] != FREE and value < 1e-9 * targets.scale[i]) << i
+        absent |= (system.kinds[i] != FREE and value < _GONE * targets.scale[i]) << i
     out[KIND], out[ABSENT] = EQUILIBRIUM, absent
     copy(y, out[POINT:])

@@ -14,23 +14,43 @@ from engine.dynamics.attractors.limit_sets import (
     PERIOD,
     POINT,
     QUASI_PERIODIC,
+    REASON,
+    SOLVER_FAILED,
     UNBOUNDED,
     UNDETERMINED,
     blank,
     end_at,
-    end_at_rest,
+    end_at_stationary_point,
 )
-from engine.dynamics.integrate.iteration import DIVERGES, UNDEFINED, map_attractor
-from engine.dynamics.integrate.stepper import to_flow
-from engine.dynamics.roots.search import Roots
-from engine.jit import kernel
+from engine.dynamics.attractors.periods import DIVERGES, UNDEFINED, map_attractor
+from engine.dynamics.integrate.coordinates import to_flow
+from engine.dynamics.roots.workspace import Roots
+from engine.jit import kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System
 from engine.model.program import FACTOR, FREE
 
+_ROUNDS = (2, 6, 60)  # ever longer waits for an orbit to close; the first is too short to judge any other
+_GONE = 1e-12  # as a share of a state's typical size
+# A quasi-periodic orbit has an exponent near zero, and a path whose length is steady but not nil.
+_ZERO_EXPONENT, _STEADY, _STILL = 1e-3, 0.01, 1e-3
+
+
+@subroutine
+def _measure_orbit(system: System, orbit: Floats, scale: Floats) -> tuple[int, float]:
+    """The mask of the states that it lacks, and the length of its path."""
+    absent, length = 0, 0.0
+    for i in range(len(scale)):
+        highest = 0.0
+        for k in range(len(orbit) - 1):
+            highest = max(highest, orbit[k, i])
+            length += abs(orbit[k + 1, i] - orbit[k, i]) / scale[i]
+        absent |= (system.kinds[i] != FREE and highest < _GONE * scale[i]) << i
+    return absent, length
+
 
 @kernel
-def _settle_map(
+def _classify_orbit(
     system: System,
     parameters: Floats,
     roots: Roots,
@@ -47,10 +67,11 @@ def _settle_map(
     targets = find_targets(system, parameters, roots, count, held)
     to_flow(system, start, first)
     copy(start, point)
-    for rounds in (2, 6, 60):
+    for rounds in _ROUNDS:
         period, exponent, chaotic = map_attractor(system, parameters, point, roots.scale, rounds, orbit)
         if period in (DIVERGES, UNDEFINED):
             out[KIND] = UNBOUNDED if period == DIVERGES else UNDETERMINED
+            out[REASON] = SOLVER_FAILED
             return None
         copy(orbit[-1], point)
         to_flow(system, point, last)
@@ -59,17 +80,16 @@ def _settle_map(
         if caught >= 0:
             return end_at(targets, caught, out)
         if period == 1 or period < 0:
-            return end_at_rest(system, targets, last, out)
-        absent, late = 0, 0.0
-        for i in range(n):
-            highest = 0.0
-            for k in range(len(orbit) - 1):
-                highest = max(highest, orbit[k, i])
-                late += abs(orbit[k + 1, i] - orbit[k, i]) / roots.scale[i]
-            absent |= (system.kinds[i] != FREE and highest < 1e-12 * roots.scale[i]) << i
-        steady = rounds > 2 and n > 1 and abs(exponent) < 1e-3 and abs(late / early - 1) < 0.01
+            return end_at_stationary_point(system, targets, last, out)
+        absent, late = _measure_orbit(system, orbit, roots.scale)
+        steady = (
+            rounds > _ROUNDS[0]
+            and n > 1
+            and abs(exponent) < _ZERO_EXPONENT
+            and abs(late / early - 1) < _STEADY
+        )
         early = late
-        if period > 1 or (rounds > 2 and chaotic) or (steady and late > 1e-3):
+        if period > 1 or (rounds > _ROUNDS[0] and chaotic) or (steady and late > _STILL):
             out[KIND], out[ABSENT] = CYCLE if period > 1 else CHAOS if chaotic else QUASI_PERIODIC, absent
             for k in range(len(orbit)):
                 out[LOWEST] = min(out[LOWEST], orbit[k, max(stock, 0)])
@@ -78,11 +98,11 @@ def _settle_map(
 
 
 @kernel
-def settle_maps(
+def classify_map_orbits(
     system: System, parameters: Floats, roots: Roots, count: int, starts: Floats, stock: int, out: Floats
 ) -> None:
-    """One verdict in `out` for each row of `starts`."""
+    """One limit set in `out` for each row of `starts`."""
     orbit = np.zeros((513, starts.shape[1]))
     for k in range(len(starts)):
         blank(out[k])
-        _settle_map(system, parameters, roots, count, starts[k], stock, orbit, out[k])
+        _classify_orbit(system, parameters, roots, count, starts[k], stock, orbit, out[k])

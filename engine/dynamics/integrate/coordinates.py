@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from engine.arrays import Floats
+from engine.jit import subroutine
 from engine.model.compiled import System
 from engine.model.program import FACTOR, ZERO
 
@@ -23,3 +24,9 @@ def log10_states(system: System, points: Floats) -> Floats:
     with np.errstate(all="ignore"):
         logarithms = np.where(points <= ZERO, -np.inf, points / math.log(10))
         return np.where(system.kinds >= FACTOR, logarithms, np.log10(points))
+
+
+@subroutine
+def to_flow(system: System, state: Floats, out: Floats) -> None:
+    for i in range(len(system.kinds)):
+        out[i] = state[i] if system.kinds[i] < FACTOR else math.log(state[i]) if state[i] > 0 else ZERO

@@ -1,4 +1,4 @@
-"""What an orbit's successive returns to a section say: a cycle, a slow drift, or a path already followed."""
+"""What an orbit's iterates under the Poincaré map say: a cycle, a slow drift, or a path already followed."""
 
 import math
 from typing import NamedTuple
@@ -7,37 +7,51 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.dynamics.attractors.limit_sets import ABSENT, CYCLE, KIND, PERIOD, POINT
-from engine.dynamics.integrate.stepper import Stepper, new_stepper, unit
-from engine.dynamics.periodic.poincare import examine_cycle
-from engine.jit import kernel, subroutine
+from engine.dynamics.integrate.state import LAST_STEP, TOLERANCE, Stepper, new_stepper, unit
+from engine.dynamics.periodic.poincare import crossing, examine_cycle
+from engine.jit import inlined, kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System
 from engine.model.program import FACTOR, FREE, ZERO
 
 LAGS = 33
 _TRAIL = 400
+_FIRST_WINDOW = 24  # steps
+_ROUNDING_SWING = 100  # in tolerances: a state that swings less has only turned by rounding
+_SMALLEST_LOOP = 1e-5
+_UNIT_CIRCLE = 1e-6  # a multiplier this near it is neutral
+_FIRST_CORRECTION, _SECOND_CORRECTION = 0.03, 1e-3  # the longest Newton steps, as shares of the loop's size
+
+# Entries of Iterates.tally, for the orbit being followed. IN_A_ROW counts the iterates since a start or a
+# jump, CROSSINGS all of them, and WAIT those before Newton's method may be tried again. FADING is a mask of
+# states, and WINDOW the step at which the section is next chosen.
+SECTION, WINDOW, IN_A_ROW, CROSSINGS, WAIT, FAILURES, PUSHES, FADING = range(8)
+# Entries of Iterates.sizes: the last loop's, the widest one's in a steady drift, and the last jump's.
+LOOP, WIDEST, LAST_JUMP = range(3)
 
 
-class Tracker(NamedTuple):
+class Iterates(NamedTuple):
     """Work space for one parameter point. It remembers the cycles already confirmed there."""
 
     stepper: Stepper
     probe: Stepper
-    history: Floats  # the latest returns, newest first: point and time
-    loop: Floats  # rows: lows and highs since the last return, weights, the drift before the last jump, work
+    history: Floats  # the latest iterates, newest first: point and time
+    loop: Floats  # rows: lows and highs since the last iterate, weights, drift before the last jump, work
     turns: Floats  # for each section: crossings in this window, and the bluntest of them
     known: Floats  # rows: section (or -1), period, absent mask, radius, point
-    trail: Floats  # rows: section, whose start it was, and two returns in a row
+    trail: Floats  # rows: section, whose start it was, and two iterates in a row
     trail_length: Ints
+    tally: Ints
+    sizes: Floats
 
 
 @kernel
-def new_tracker(system: System, parameters: Floats) -> Tracker:
+def new_iterates(system: System, parameters: Floats) -> Iterates:
     n = len(system.kinds)
     known = np.zeros((16, 4 + n))
     for k in range(len(known)):
         known[k, 0] = -1.0
-    return Tracker(
+    return Iterates(
         new_stepper(system, parameters, 0, 0),
         new_stepper(system, parameters, 0, 0),
         np.zeros((LAGS, n + 1)),
@@ -46,12 +60,14 @@ def new_tracker(system: System, parameters: Floats) -> Tracker:
         known,
         np.zeros((_TRAIL, 2 + 2 * n)),
         np.zeros(1, np.int64),
+        np.zeros(8, np.int64),
+        np.zeros(3),
     )
 
 
 @subroutine
-def gap_product(t: Tracker, first: int, second: int, third: int, fourth: int) -> float:
-    """The weighted inner product of two differences between returns."""
+def gap_product(t: Iterates, first: int, second: int, third: int, fourth: int) -> float:
+    """The weighted inner product of two differences between iterates."""
     total, history = 0.0, t.history
     for i in range(t.loop.shape[1]):
         if t.loop[2, i] > 0:
@@ -64,7 +80,7 @@ def gap_product(t: Tracker, first: int, second: int, third: int, fourth: int) ->
 
 
 @subroutine
-def weigh_loop(system: System, t: Tracker) -> tuple[float, int]:
+def weigh_loop(system: System, t: Iterates) -> tuple[float, int]:
     """Set the weights for the loop just ended. Returns its size, and the states that are gone or fading."""
     s, size, absent = t.stepper, 0.0, 0
     for i in range(len(s.point)):
@@ -83,7 +99,7 @@ def weigh_loop(system: System, t: Tracker) -> tuple[float, int]:
 
 
 @subroutine
-def pick_section(t: Tracker, current: int) -> int:
+def pick_section(t: Iterates, current: int) -> int:
     """The section crossed most sharply in the window just ended: a plateau's top would be noise."""
     best = current
     for section in range(len(t.turns)):
@@ -95,7 +111,59 @@ def pick_section(t: Tracker, current: int) -> int:
 
 
 @subroutine
-def recognise(t: Tracker, section: int, absent: int, out: Floats) -> bool:
+def begin_orbit(t: Iterates, start: Floats) -> None:
+    for k in range(len(t.tally)):
+        t.tally[k] = 0
+    t.tally[SECTION], t.tally[WINDOW], t.tally[IN_A_ROW] = pick_section(t, 0), _FIRST_WINDOW, -1
+    t.sizes[LOOP] = t.sizes[WIDEST] = t.sizes[LAST_JUMP] = 0.0
+    copy(start, t.loop[0])
+    copy(start, t.loop[1])
+
+
+@inlined
+def note_step(system: System, s: Stepper, loop: Floats, turns: Floats) -> None:
+    """Widen the loop by the last step, and note how sharply any state turned in it."""
+    for i in range(len(s.point)):
+        loop[0, i], loop[1, i] = min(loop[0, i], s.y[i]), max(loop[1, i], s.y[i])
+        if s.stages[0, i] * s.rate[i] < 0:
+            turn = turns[2 * i + (s.rate[i] < 0)]
+            sharpness = abs(s.rate[i] - s.stages[0, i]) / (s.clock[LAST_STEP] * unit(system, s, i))
+            turn[0], turn[1] = turn[0] + 1, min(turn[1], sharpness) if turn[0] else sharpness
+
+
+@subroutine
+def review_section(t: Iterates) -> None:
+    """End a window of steps. On another section, the iterates begin anew."""
+    t.tally[WINDOW] *= 2
+    picked = pick_section(t, t.tally[SECTION])
+    if picked != t.tally[SECTION]:
+        t.tally[SECTION], t.tally[IN_A_ROW], t.sizes[LAST_JUMP] = picked, -1, 0.0
+
+
+@subroutine
+def record_iterate(system: System, t: Iterates) -> bool:
+    """Add the last step's crossing of the section. True if there are now whole loops to compare."""
+    s, tally, turning = t.stepper, t.tally, t.tally[SECTION] // 2
+    for k in range(LAGS - 1, 0, -1):
+        copy(t.history[k - 1], t.history[k])
+    t.history[0, len(s.point)] = crossing(system, s, tally[SECTION], t.history[0])
+    swing = (t.loop[1, turning] - t.loop[0, turning]) / unit(system, s, turning)
+    t.sizes[LOOP], tally[FADING] = weigh_loop(system, t)
+    if swing < _ROUNDING_SWING * s.clock[TOLERANCE]:
+        tally[IN_A_ROW] = -1
+        return False
+    tally[IN_A_ROW], tally[CROSSINGS], tally[WAIT] = (
+        tally[IN_A_ROW] + 1,
+        tally[CROSSINGS] + 1,
+        tally[WAIT] - 1,
+    )
+    # The first crossing after a start or a jump may end only part of a loop.
+    return not (tally[IN_A_ROW] < 2 or t.sizes[LOOP] < _SMALLEST_LOOP)
+
+
+@subroutine
+def recognise_cycle(t: Iterates, section: int, absent: int, out: Floats) -> bool:
+    """Fill `out` if the latest iterate lies beside a cycle that is already confirmed."""
     for k in range(len(t.known)):
         if t.known[k, 0] == section and t.known[k, 2] == absent:
             gap = 0.0
@@ -110,48 +178,30 @@ def recognise(t: Tracker, section: int, absent: int, out: Floats) -> bool:
 
 
 @kernel
-def confirm(system: System, t: Tracker, section: int, lag: int, size: float, absent: int, most: int) -> int:
-    """1 if the last `lag` returns lie on a stable cycle, which is then remembered; -1 if on a neutral one."""
+def confirm_cycle(
+    system: System, t: Iterates, section: int, lag: int, size: float, absent: int, most: int
+) -> int:
+    """1 if the last `lag` iterates lie on a stable cycle, which is remembered; -1 if on a neutral one."""
     n, point = t.loop.shape[1], t.loop[4]
     for i in range(n):
         point[i] = ZERO if absent >> i & 1 and system.kinds[i] >= FACTOR else t.history[0, i]
     after = t.history[0, n] - t.history[lag, n] - 0.4 * (t.history[0, n] - t.history[1, n])
     period, radius, length = examine_cycle(system, t.probe, point, section, after, size, most)
-    if length < 0.03 * size and radius < 1 - 1e-6:
+    if length < _FIRST_CORRECTION * size and radius < 1 - _UNIT_CIRCLE:
         period, radius, length = examine_cycle(system, t.probe, point, section, after, size, most)
-        if length < 1e-3 * size and radius < 1 - 1e-6:
+        if length < _SECOND_CORRECTION * size and radius < 1 - _UNIT_CIRCLE:
             for k in range(len(t.known) - 1, 0, -1):
                 copy(t.known[k - 1], t.known[k])
             t.known[0, 0], t.known[0, 1], t.known[0, 2] = section, period, absent
             t.known[0, 3] = 0.04 * size * min(1.0, 0.25 + 10 * (1 - radius))
             copy(point, t.known[0, 4:])
             return 1
-    return -1 if abs(radius - 1) <= 1e-6 else 0
+    return -1 if abs(radius - 1) <= _UNIT_CIRCLE else 0
 
 
 @subroutine
-def plan_jump(t: Tracker, size: float, last_jump: float) -> tuple[float, float]:
-    """If the returns drift steadily: how many to skip, and how far off their limit seems. Else zeros."""
-    new, old, mixed = gap_product(t, 0, 1, 0, 1), gap_product(t, 1, 2, 1, 2), gap_product(t, 0, 1, 1, 2)
-    if not (mixed > 0.995 * math.sqrt(new * old) and 0.6 * old < mixed < 1.2 * old):
-        return 0.0, 0.0
-    slope = abs(mixed / old - 1)
-    if last_jump > 0 and slope < 0.02:
-        # Across a jump the drift changes by more than its noise.
-        along, before = 0.0, 0.0
-        for i in range(t.loop.shape[1]):
-            along += (t.history[0, i] - t.history[1, i]) * t.loop[3, i] * t.loop[2, i] ** 2
-            before += (t.loop[3, i] * t.loop[2, i]) ** 2
-        slope = abs(along / before - 1) / (last_jump + 3)
-    drift = math.sqrt(new)
-    # A spiral must not be jumped past its centre, but a slow creep with a mere ripple on it can go far.
-    reach = 0.25 * (1.0 if drift > 0.2 * size else size)
-    return min(6 * max(last_jump, 2.0), 0.5 / slope, reach / drift), drift / slope
-
-
-@subroutine
-def join_trail(t: Tracker, section: int, size: float, owner: int) -> int:
-    """An earlier start between two of whose returns the latest return falls, or -1. Extends the trail."""
+def join_trail(t: Iterates, section: int, size: float, owner: int) -> int:
+    """An earlier start between two of whose iterates the latest one falls, or -1. Extends the trail."""
     n, weights, now = t.loop.shape[1], t.loop[2], t.history[0]
     for row in t.trail[: t.trail_length[0]]:
         if row[0] != section or row[1] == owner:

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.integrate.iteration import iterate, map_multipliers
+from engine.dynamics.integrate.iteration import iterate
+from engine.dynamics.periodic.floquet import NEUTRAL_MULTIPLIER, map_multipliers
 from engine.dynamics.results import Cycle
 from engine.dynamics.roots.search import SPREAD
 from engine.model.compiled import Compiled, System
@@ -24,7 +25,7 @@ def map_cycle(system: System, values: Floats, state: Floats, period: int) -> Cyc
     with np.errstate(all="ignore"):
         return Cycle(
             period=float(period),
-            stable=None if abs(radius - 1) < 1e-8 else bool(radius < 1),
+            stable=None if abs(radius - 1) < NEUTRAL_MULTIPLIER else bool(radius < 1),
             multipliers=tuple(multipliers[np.argsort(-abs(multipliers))].tolist()),
             times=np.arange(period + 1.0),
             states=states,

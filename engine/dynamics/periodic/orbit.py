@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import Complexes, Floats
 from engine.dynamics.integrate.coordinates import log10_states, own_units
+from engine.dynamics.periodic.floquet import NEUTRAL_MULTIPLIER, flow_multipliers
 from engine.dynamics.periodic.shooting import assemble, shoot, trace
 from engine.dynamics.results import Cycle
 from engine.dynamics.sweep import Sweep
@@ -200,18 +201,7 @@ class Shooting:
 
     def multipliers(self, shot: Shot) -> Complexes:
         """The nontrivial Floquet multipliers, the largest first."""
-        free = self.free
-        product = np.eye(len(free))
-        for slopes in shot.table[:, 1 + free][:, :, free]:
-            product = product @ slopes
-        if not np.isfinite(product).all():
-            return np.full(self.n - 1, np.inf, dtype=complex)
-        inside = np.linalg.eigvals(product).astype(complex)
-        # A shot to a plane forgets shifts along the orbit, which turns the trivial multiplier into a zero.
-        found = np.delete(inside, abs(inside).argmin())
-        if self.held.any():
-            found = np.append(found, np.exp(np.minimum(shot.table[:, 0, :-1][:, self.held].sum(axis=0), 700)))
-        return found[np.argsort(-abs(found), kind="stable")]
+        return flow_multipliers(shot.table, self.held)
 
     def cycle(self, shot: Shot, path: Path, correction: Floats, samples: int) -> Cycle:
         """`correction` is the Newton step that the finer `path` asks for, and so the measure of the error."""
@@ -224,7 +214,9 @@ class Shooting:
         extremes = own_units(self.system, path.extremes)
         return Cycle(
             period=better,
-            stable=None if abs(margin) < 1e-8 or not error < TRUSTED_ERROR else bool(margin < 0),
+            stable=None
+            if abs(margin) < NEUTRAL_MULTIPLIER or not error < TRUSTED_ERROR
+            else bool(margin < 0),
             multipliers=tuple(multipliers.tolist()),
             times=times,
             states=own_units(self.system, points),

@@ -1,4 +1,4 @@
-"""Kernels for periodic orbits by multiple shooting.
+"""Kernels for periodic orbits by multiple shooting between planes (Parker and Chua 1989).
 
 An orbit is a ring of nodes, each on a plane of its own, and each shot runs until it meets the next plane.
 The nodes so follow the orbit's shape and not its clock, which matters when a spike takes a millionth of
@@ -8,20 +8,18 @@ the period. Nodes and planes are in flow coordinates over `units`.
 import math
 
 from engine.arrays import Floats, Ints
-from engine.dynamics.integrate.stepper import (
+from engine.dynamics.integrate.dense import interpolate, turning_point
+from engine.dynamics.integrate.state import (
     EXTINCT,
     LAST_STEP,
     NEXT_STEP,
     STEPS,
     TIME,
     Stepper,
-    advance,
-    interpolate,
     new_stepper,
     refresh,
-    restart,
-    turning_point,
 )
+from engine.dynamics.integrate.stepper import advance, restart
 from engine.jit import kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System

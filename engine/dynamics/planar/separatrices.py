@@ -8,19 +8,13 @@ from engine.arrays import Bools, Floats
 from engine.budget import Budget
 from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.attractors.limit_sets import KIND
-from engine.dynamics.equilibria import describe_roots
 from engine.dynamics.integrate.coordinates import flow_coordinates, own_units
-from engine.dynamics.integrate.stepper import (
-    EXTINCT,
-    TIME,
-    advance,
-    interpolate,
-    largest_share,
-    new_stepper,
-    restart,
-)
+from engine.dynamics.integrate.dense import interpolate
+from engine.dynamics.integrate.state import EXTINCT, TIME, largest_share, new_stepper
+from engine.dynamics.integrate.stepper import advance, restart
 from engine.dynamics.planar.contours import zero_lines
 from engine.dynamics.results import Curve
+from engine.dynamics.roots.description import describe_roots
 from engine.jit import kernel
 from engine.model.compiled import System
 from engine.model.program import FACTOR

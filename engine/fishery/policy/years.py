@@ -6,21 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.dynamics.integrate.coordinates import to_flow
+from engine.dynamics.integrate.dense import interpolate, turning_point
 from engine.dynamics.integrate.iteration import apply_map
-from engine.dynamics.integrate.stepper import (
+from engine.dynamics.integrate.state import (
     LAST_STEP,
     STEPS,
     TIME,
     Stepper,
-    advance,
-    interpolate,
     largest_share,
     new_stepper,
     refresh,
-    restart,
-    to_flow,
-    turning_point,
 )
+from engine.dynamics.integrate.stepper import advance, restart
 from engine.jit import kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System

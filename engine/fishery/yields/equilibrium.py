@@ -9,8 +9,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from engine.arrays import Bools, Floats
-from engine.dynamics.equilibria import plain_states
-from engine.dynamics.roots.search import find_roots, new_roots
+from engine.dynamics.roots.faces import plain_states
+from engine.dynamics.roots.search import find_roots
+from engine.dynamics.roots.workspace import new_roots
 from engine.fishery.roles import catch_text, change_text, controls, roles_of, size_text
 from engine.model.compiled import compiled
 from engine.model.evaluation import evaluate, slopes

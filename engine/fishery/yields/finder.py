@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.optimize import brentq
 
-from engine.dynamics.attractors.capture import NEUTRAL
 from engine.dynamics.equilibria import find_equilibria
+from engine.dynamics.roots.stability import NEUTRAL
 from engine.fishery.policy.equations import LEAST_PRICE
 from engine.fishery.policy.levers import Policy, obstacle
 from engine.fishery.roles import (

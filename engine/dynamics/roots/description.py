@@ -1,0 +1,47 @@
+"""Roots as `Equilibrium` results: named, in their own units, and with their stability."""
+
+from engine.arrays import Floats
+from engine.dynamics.results import Equilibrium
+from engine.dynamics.roots.faces import is_feasible, plain_states
+from engine.dynamics.roots.stability import classify_spectrum, on_kink, root_spectrum
+from engine.dynamics.roots.workspace import Roots
+from engine.model.compiled import Compiled
+from engine.model.program import FREE, SINGULAR
+from engine.model.schema import Model
+
+
+def describe_roots(
+    model: Model, code: Compiled, values: Floats, roots: Roots, count: int
+) -> tuple[Equilibrium, ...]:
+    found = [describe_root(model, code, values, roots, index) for index in range(count)]
+    return tuple(sorted(found, key=lambda e: (e.name, -len(e.absent), e.state)))
+
+
+def equilibrium_name(model: Model, absent: tuple[str, ...]) -> str:
+    present = set(model.state_names) - set(absent)
+    return next((name for name, states in model.equilibrium_names if set(states) == present), "")
+
+
+def describe_root(model: Model, code: Compiled, values: Floats, roots: Roots, index: int) -> Equilibrium:
+    point, face = roots.points[index], int(roots.faces[index])
+    state = plain_states(code, point)
+    kinds = code.system.kinds
+    absent = tuple(
+        name
+        for i, name in enumerate(model.state_names)
+        if face >> i & 1 or (FREE < kinds[i] < SINGULAR and point[i] == 0)
+    )
+    smooth = not (code.system.kinked and on_kink(code, state, values, roots.scale))
+    spectrum = root_spectrum(code, values, point, face) if smooth else None
+    kind, stable, recovery = classify_spectrum(spectrum, model.discrete)
+    return Equilibrium(
+        state=tuple(state.tolist()),
+        name=equilibrium_name(model, absent),
+        absent=absent,
+        feasible=is_feasible(code.system, point),
+        kind=kind,
+        stable=stable,
+        eigenvalues=None if spectrum is None else tuple(spectrum.tolist()),
+        recovery_time=recovery,
+        isolated=bool(roots.isolated[index]),
+    )
