@@ -66,8 +66,8 @@ def basin_map(
             sides = (collapsing, x_values, y_values) if across == 0 else (collapsing.T, y_values, x_values)
             curves += collapse_threshold(classifier, *sides, budget)
         used, cells = np.unique(labels, return_inverse=True)
-        reason = None if final else partial_reason(budget)
-        left_out = Attractor(UNDETERMINED_OUTCOME, None, None, (reason,) if reason else ())
+        reasons = () if final else (partial_reason(budget),)
+        left_out = Attractor(UNDETERMINED_OUTCOME, None, None, reasons)
         attractors = [*catalogue.attractors, left_out]
         result = BasinMap(
             x,
@@ -78,7 +78,7 @@ def basin_map(
             cells.reshape(grid, grid),
             curves,
             not final,
-            reason,
+            reasons,
         )
         budget.report(done, None if final else result)
     return result

@@ -48,10 +48,10 @@ def portrait(
             for start in starts[pair]
         ]
         trajectories += [
-            replace(run, reason="time-limit") if late and run.reason == "step-limit" else run for run in runs
+            replace(run, reason="out-of-time") if late and run.reason == "step-limit" else run for run in runs
         ]
         fates += (
-            [Fate(UNDETERMINED_OUTCOME, reason="time-limit")] * len(runs)
+            [Fate(UNDETERMINED_OUTCOME, reason="out-of-time")] * len(runs)
             if late
             else classifier.classify(states[pair])
         )

@@ -58,8 +58,8 @@ def stability_map(
     _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
     regimes = [name_regime(model, codes[row]) for row in first]
     labels[codes[:, 0] == 0] = UNKNOWN
-    reason = None if whole else partial_reason(budget)
-    return _region_map(sweep, x_values, y_values, regimes, labels.reshape(grid, grid), reason)
+    partial = () if whole else (partial_reason(budget),)
+    return _region_map(sweep, x_values, y_values, regimes, labels.reshape(grid, grid), partial)
 
 
 def _region_map(
@@ -68,10 +68,10 @@ def _region_map(
     y_values: Floats,
     regimes: list[Regime],
     labels: Ints,
-    reason: Reason | None,
+    partial: tuple[Reason, ...],
 ) -> RegionMap:
-    """With only the regimes in use, in a fixed order. An UNKNOWN cell is undetermined, for `reason`."""
-    known = [*regimes, Regime((UNDETERMINED_OUTCOME,), (reason,) if reason else ())]
+    """With only the regimes in use, in a fixed order. `partial` says why any cell is still UNKNOWN."""
+    known = [*regimes, Regime((UNDETERMINED_OUTCOME,), partial)]
     reasons: dict[Regime, set[Reason]] = {}
     for label in np.unique(labels):
         reasons.setdefault(known[label], set()).update(known[label].reasons)
@@ -81,7 +81,7 @@ def _region_map(
     ]
     places = np.array([used.index(regime) if regime in used else 0 for regime in known])
     x, y = sweep.axes
-    return RegionMap(x, y, x_values, y_values, tuple(used), places[labels], reason is not None, reason)
+    return RegionMap(x, y, x_values, y_values, tuple(used), places[labels], bool(partial), partial)
 
 
 def region_map(
@@ -118,7 +118,7 @@ def region_map(
     for labels, done, final in refine(grid, 16, label, hints):
         regimes = [replace(regime, reasons=tuple(sorted(reasons.get(regime, ())))) for regime in numbers]
         result = _region_map(
-            sweep, x_values, y_values, regimes, labels, None if final else partial_reason(budget)
+            sweep, x_values, y_values, regimes, labels, () if final else (partial_reason(budget),)
         )
         budget.report(done, None if final else result)
     return result

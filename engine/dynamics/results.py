@@ -32,7 +32,7 @@ Reason = Literal[
     "only-unstable",  # every start that was tried ended exactly on an unstable equilibrium
     "step-limit",  # a trajectory used all its steps
     "unbounded",  # a trajectory grew without bound
-    "time-limit",
+    "out-of-time",
     "cancelled",
     "preview",  # the computation is still going on
 ]
@@ -138,7 +138,7 @@ class RegionMap:
     regimes: tuple[Regime, ...]
     cells: Ints
     partial: bool = False  # still coarse in places
-    reason: Reason | None = None  # why it is partial
+    partial_reasons: tuple[Reason, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -192,7 +192,7 @@ class BasinMap:
     cells: Ints
     curves: tuple[Curve, ...]  # for planar flows
     partial: bool = False
-    reason: Reason | None = None  # why it is partial
+    partial_reasons: tuple[Reason, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ class Snapshot:
 class Snapshots:
     frames: tuple[Snapshot, ...]
     partial: bool = False  # they stop short of the axis's end
-    reason: Reason | None = None  # why they do
+    partial_reasons: tuple[Reason, ...] = ()
 
 
 def snapshots(
@@ -50,7 +50,7 @@ def snapshots(
     frames: list[Snapshot] = []
     for value in values:
         if frames and budget.spent:
-            return Snapshots(tuple(frames), partial=True, reason=partial_reason(budget))
+            return Snapshots(tuple(frames), partial=True, partial_reasons=(partial_reason(budget),))
         here = {**parameters, axis.name: value}
         runs = (simulate(model, here, start, horizon, tolerance=1e-8, most_points=points) for start in starts)
         frames.append(Snapshot(value, find_equilibria(model, here), tuple(runs)))

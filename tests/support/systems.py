@@ -34,6 +34,11 @@ def system(equations, parameters, time="continuous", span=(-3, 3), start=0.1):
     return read_model(tomli_w.dumps(table))
 
 
+# Models with no attractor to find: closed orbits only, a root of a negative number, and an endless drift.
+CONSERVATIVE = system({"x": "x*(a - y)", "y": "y*(x - b)"}, {"a": 1, "b": 1}, span=(0, 3), start=0.5)
+LEAVES_ITS_DOMAIN = system({"x": "-a - sqrt(x)"}, {"a": 1})
+DRIFTING = system({"x": "a/(1 + x^2)"}, {"a": 1e-9})
+
 # The pp2 and lrz demos of AUTO-07p.
 PREDATOR_PREY = system(
     {"x": ("p2*x*(1-x)-x*y-p1*(1-exp(-p3*x))", 0.4, 0, 1.2), "y": ("-y+p4*x*y", 0.5, 0, 3)},

@@ -72,4 +72,4 @@ def undetermined_reasons(ends: Floats) -> tuple[Reason, ...]:
 
 def partial_reason(budget: Budget) -> Reason:
     """Why a result is unfinished, as the budget now stands."""
-    return "cancelled" if budget.cancelled() else "time-limit" if budget.spent else "preview"
+    return "cancelled" if budget.cancelled() else "out-of-time" if budget.spent else "preview"

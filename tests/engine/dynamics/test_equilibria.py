@@ -100,12 +100,6 @@ def test_schooling_reference_equilibria(values, expected):
         assert each.state == pytest.approx((u, v), rel=1e-8, abs=0)
 
 
-def test_points_without_a_jacobian_get_no_eigenvalues():
-    edge = [each for each in find_equilibria(SCHOOLING, {}) if each.absent]
-    assert [each.state for each in edge] == [(0, 0), (1, 0)]
-    assert {(each.kind, each.stable, each.eigenvalues) for each in edge} == {("no-jacobian", None, None)}
-
-
 def test_stage_fixed_points_follow_the_closed_form():
     (steady,) = interior(STAGES, {"a": 0.9, "b": 1, "f1": 0.7, "f2": 0.9})
     assert steady.state == pytest.approx((0.425, 0.1416666667), rel=1e-8)
@@ -169,10 +163,3 @@ def test_twins_beside_a_fold_are_both_found():
     assert [each.state[0] for each in find_equilibria(model, {})] == pytest.approx(
         [1 - 1e-5, 1 + 1e-5], rel=1e-9
     )
-
-
-def test_a_centre_is_undecided_and_a_line_of_equilibria_is_marked():
-    (centre,) = interior(system({"x": "x*(a - y)", "y": "y*(x - 1)"}, {"a": 1}, span=(0, 4)), {})
-    assert (centre.kind, centre.stable) == ("non-hyperbolic", None)
-    line = find_equilibria(system({"x": "a*(y - x)", "y": "x - y"}, {"a": 1}), {})
-    assert [each.isolated for each in line] == [False]

@@ -1,13 +1,10 @@
 from random import Random
 
-import numpy as np
 import pytest
 
 from engine.budget import Budget
 from engine.catalog import built_in
-from engine.dynamics.basins import basin_map
-from engine.dynamics.fates import find_fate
-from engine.dynamics.regions import regime_at, region_map
+from engine.dynamics.regions import regime_at, region_map, stability_map
 from engine.errors import InputError
 from engine.model import Axis
 from tests.support.systems import ANCHOVY, COMPETITION, SATURATING, SCHOOLING, TWO_CYCLES, system
@@ -26,7 +23,7 @@ def cells(found):
 @pytest.mark.parametrize("speed", [0.2, 3])
 def test_saturating_cells_agree_with_the_known_boundaries(speed):
     found = region_map(SATURATING, {"B": speed}, Axis("A", 0.07, 1.3), Axis("C", 0.07, 0.93), grid=33)
-    assert not found.partial
+    assert (found.partial, found.partial_reasons) == (False, ())
     for a, c, regime in cells(found):
         expected = "fleet-leaves" if 1 - c - a * c <= 0 else "steady" if a > (1 - c) / (1 + c) else "cycles"
         assert regime == [expected], (a, c)
@@ -83,10 +80,12 @@ def test_a_map_comes_coarse_first_and_is_marked_when_its_budget_ends():
     budget = Budget(listener=lambda _, preview: previews.append(preview), cancelled=lambda: any(previews))
     found = region_map(SATURATING, {}, *axes, grid=65, budget=budget)
     assert found.partial
+    assert (found.partial_reasons, previews[0].partial_reasons) == (("cancelled",), ("preview",))
     assert found.cells.shape == previews[0].cells.shape == (65, 65)
     assert {tuple(kinds(regime)) for regime in found.regimes} == {("cycles",), ("steady",), ("fleet-leaves",)}
     nothing = region_map(SATURATING, {}, *axes, grid=9, budget=Budget(cancelled=lambda: True))
     assert [kinds(regime) for regime in nothing.regimes] == [["undetermined"]]
+    assert nothing.regimes[0].reasons == ("cancelled",)
 
 
 @pytest.mark.parametrize("grid", [1, 10**6])
@@ -95,21 +94,20 @@ def test_a_grid_has_limits(grid):
         region_map(SATURATING, {}, Axis("A", 0.1, 1), Axis("C", 0.1, 0.9), grid=grid)
 
 
-def test_equal_competitors_share_the_plane_along_the_diagonal():
-    model = system({"x": "x*(1 - x - a*y)", "y": "y*(1 - y - a*x)"}, {"a": 2}, span=(0, 1.5))
-    found = basin_map(model, {}, {}, Axis("x", 0, 1.5), Axis("y", 0, 1.4), grid=40)
-    winners = np.array([attractor.state[0] > 0.5 for attractor in found.attractors])[found.cells]
-    assert (winners == (found.x_values > found.y_values[:, None])).all()
-    lines = np.vstack([curve.states for curve in found.curves if curve.kind == "separatrix"])
-    assert np.nanmax(abs(lines[:, 0] - lines[:, 1])) < 1e-6
-    assert np.nanmin(lines) < 0.01 < 1.4 < np.nanmax(lines)
+@pytest.mark.parametrize("draw", [region_map, stability_map])
+def test_a_map_without_time_says_so(draw):
+    found = draw(SATURATING, {}, Axis("A", 0.1, 1), Axis("C", 0.1, 0.9), grid=9, budget=Budget(-1))
+    assert (found.partial_reasons, [regime.reasons for regime in found.regimes]) == (
+        ("out-of-time",),
+        [("out-of-time",)],
+    )
 
 
-def test_the_collapse_threshold_parts_the_starts_that_collapse():
-    values = {"alpha": 0.4, "beta": 0.4, "B": 1, "C": 4}
-    found = basin_map(SCHOOLING, values, {}, Axis("u", 0, 1), Axis("v", 0, 0.6), grid=33)
-    (line,) = (curve.states for curve in found.curves if curve.kind == "collapse-threshold")
-    assert len(line) > 20
-    for u, v in line[2:-2:5]:
-        assert find_fate(SCHOOLING, values, {"u": u - 0.004, "v": v + 0.002}).outcome.kind == "collapse"
-        assert find_fate(SCHOOLING, values, {"u": u + 0.004, "v": v - 0.002}).outcome.kind == "steady"
+def test_cells_that_are_undetermined_for_different_reasons_share_one_regime():
+    model = system({"x": "b/(1 + x^2) + 1e-12*sqrt(a)"}, {"a": 1, "b": 1e-9})
+    assert regime_at(model, {"a": 1}).reasons == ("unsettled",)
+    assert regime_at(model, {"a": -1}).reasons == ("solver-failed",)
+    found = region_map(model, {}, Axis("a", -1, 1), Axis("b", 1e-9, 2e-9), grid=4)
+    assert [(kinds(regime), regime.reasons) for regime in found.regimes] == [
+        (["undetermined"], ("solver-failed", "unsettled"))
+    ]

@@ -23,3 +23,4 @@ def test_frames_span_the_axis_stop_at_each_mark_and_hold_their_own_eigenvalues()
 def test_a_sweep_that_runs_out_of_time_says_so():
     film = sweep(Budget(cancelled=lambda: True))
     assert film.partial and len(film.frames) == 1
+    assert film.partial_reasons == ("cancelled",)
