@@ -12,7 +12,8 @@ def test_points_without_a_jacobian_get_no_eigenvalues():
 
 
 def test_a_centre_is_undecided_and_a_line_of_equilibria_is_marked():
-    (centre,) = interior(system({"x": "x*(a - y)", "y": "y*(x - 1)"}, {"a": 1}, span=(0, 4)), {})
+    model = system({"x": "x*(a - y)", "y": "y*(x - 1)"}, {"a": 1}, span=(0, 4))
+    (centre,) = (each for each in find_equilibria(model, {}) if not each.absent)
     assert (centre.kind, centre.stable) == ("non-hyperbolic", None)
     line = find_equilibria(system({"x": "a*(y - x)", "y": "x - y"}, {"a": 1}), {})
     assert [each.isolated for each in line] == [False]
