@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from app.language import N_, _, listing, number, power_of_ten
 from app.wording.names import Names
+from app.wording.undetermined import stop_text
 from engine.continuation.results import Branch
 from engine.dynamics.results import Cycle, Domain, Equilibrium, Trajectory
 from engine.model.latex import symbol_text
@@ -15,11 +16,6 @@ _KINDS = {
     "saddle-focus": N_("Saddle-focus"),
     "non-hyperbolic": N_("Non-hyperbolic"),
     "no-jacobian": N_("No Jacobian"),
-}
-_STOPS = {
-    "budget": N_("{start} stops after {time}, where the calculation reached its limit."),
-    "unbounded": N_("{start} stops after {time}, because it grows without bound."),
-    "failed": N_("{start} stops after {time}, where the equations could not be followed further."),
 }
 
 
@@ -97,8 +93,8 @@ def run_warnings(runs: Sequence[Trajectory], names: Names) -> list[str]:
     found = []
     for index, run in enumerate(runs):
         start = start_name(index)
-        if run.status != "done":
-            found.append(_(_STOPS[run.status], start=start, time=names.duration(run.times[-1])))
+        if run.reason:
+            found.append(stop_text(run.reason, start, names.duration(run.times[-1])))
         if run.not_unique:
             text = _(
                 "{start} has exactly no {states}. It could stay so or leave at any time; here it stays.",

@@ -8,6 +8,7 @@ from app.language import _, listing, percent
 from app.wording.dynamics import start_name, swing
 from app.wording.names import Names
 from app.wording.outcomes import alternatives, outcome_name
+from app.wording.undetermined import why_undetermined
 from engine.dynamics.results import Equilibrium, Fate, Portrait, Regime, Trajectory
 
 Tone = Literal["steady", "swinging", "changed", "collapse", "unsure"]
@@ -31,6 +32,8 @@ def verdict(portrait: Portrait, regime: Regime | None, names: Names, threshold: 
         result = _divided(portrait.fates, list(groups.values()), names)
     else:
         result = _single(portrait.fates[0], portrait.trajectories[0], names, threshold)
+        if result.tone == "unsure":
+            result = replace(result, details=why_undetermined(portrait.fates))
         if len(portrait.fates) > 1 and result.tone == "collapse":
             result = replace(result, details=(_("From start 1:"), *result.details))
     others = list(regime.outcomes) if regime else []
@@ -57,6 +60,7 @@ def _divided(fates: Sequence[Fate], groups: list[list[int]], names: Names) -> Ve
             text = _("{outcome} at {state}", outcome=text, state=_sizes(fate.equilibrium, names))
         who = _("Starts {numbers}", numbers=listing(str(index + 1) for index in members))
         details.append(f"{who if len(members) > 1 else start_name(members[0])}: {text}.")
+    details += why_undetermined(fates)
     if len({fate.outcome for fate in fates if fate.outcome.kind != "undetermined"}) == 1 and any(
         fate.outcome.kind == "undetermined" for fate in fates
     ):
@@ -93,8 +97,7 @@ def _single(fate: Fate, run: Trajectory, names: Names, threshold: float) -> Verd
             detail = _("Nothing in these equations holds it back at these values.")
             return Verdict("changed", _("{subject} runs away without bound.", subject=subject), (detail,))
         case "undetermined":
-            detail = _("The orbit had not settled when the calculation reached its limit.")
-            return Verdict("unsure", _("The long-run outcome is undetermined."), (detail,))
+            return Verdict("unsure", _("The long-run outcome is undetermined."))
     return Verdict("changed", f"{outcome_name(fate.outcome, names)}.")
 
 

@@ -29,6 +29,10 @@ FOUR_SPECIES = model_file(
 LOGISTIC_MAP = model_file({"x": ("r*x*(1 - x)", 0.3, (0, 1))}, {"r": 3.2}, time="discrete")
 NO_PARAMETERS = model_file({"x": ("1 - x", 0, (0, 2))}, {})
 BLOW_UP = model_file({"x": ("a*x^2", 1, (0, 5)), "y": ("b - y", 0, (0, 2))}, {"a": 1.0, "b": 1.0})
+UNDAMPED = model_file(
+    {"x": ("x*(a - y)", 0.5, (0, 3)), "y": ("y*(x - b)", 0.5, (0, 3))}, {"a": 1.0, "b": 1.0}
+)
+UNDEFINED = model_file({"x": ("-a - b*sqrt(x)", 1, (-3, 3)), "y": ("-y", 1, (-3, 3))}, {"a": 1.0, "b": 1.0})
 
 MARKUP = '=1+1<a href="https://example.org">x</a><img src=x>%{x}$a$'
 WITH_MARKUP = tomli_w.dumps(

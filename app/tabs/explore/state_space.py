@@ -23,6 +23,7 @@ from app.scenario import Scenario, edited
 from app.tabs.explore import framing, over_time
 from app.wording.dynamics import domain_text
 from app.wording.outcomes import attractor_names
+from app.wording.undetermined import undetermined_cells
 from engine.arrays import Floats
 from engine.dynamics.basins import basin_map
 from engine.dynamics.domain import declared_domain
@@ -218,10 +219,14 @@ def _draw_basins(view: View, space: Space, contents: Contents, backdrop: Backdro
                 np.array(labels)[basins.cells],
             ),
         )
+    unsure = [note(text, "warning") for text in undetermined_cells(basins.attractors if basins else ())]
     if not fixed:
-        return []
+        return unsure
     others = listing(view.names.quantity(name, size) for name, size in fixed.items())
-    return [note(_("This is a slice: every start in it has {others}, as start 1 does.", others=others))]
+    return [
+        *unsure,
+        note(_("This is a slice: every start in it has {others}, as start 1 does.", others=others)),
+    ]
 
 
 def _draw_line(view: View, axis: Axis, contents: Contents) -> None:
