@@ -64,10 +64,9 @@ def install(source, repository, folder):
     assert found.split() == [str(packages / name) for name in ("app", "bionomic", "engine")]
     # Compiling again would take a minute and show nothing about the package.
     for name, kernel in kernels().items():
-        module, function = name.rsplit(".", 2)[1:]
         target = (packages / name.replace(".", "/")).parents[1] / "__pycache__"
         target.mkdir(exist_ok=True)
-        for path in folder_of(kernel).glob(f"{module}.{function}-*.nb[ic]"):
+        for path in folder_of(kernel).glob(f"{name}-*.nb[ic]"):
             shutil.copy(path, target)
     return packages, environment / "bin" / "bionomic"
 
@@ -105,7 +104,7 @@ def test_from_a_wheel_behind_a_proxy(repository, tmp_path, browser):
 def test_from_git_into_a_folder_that_is_then_read_only(repository, tmp_path, browser):
     packages, command = install(f"git+{repository.as_uri()}", repository, tmp_path)
     # One kernel is left out, so that it has to be compiled and kept somewhere else.
-    for kernel in packages.rglob("kernels.smallest_capacities-*"):
+    for kernel in packages.rglob("*.kernels.smallest_capacities-*"):
         kernel.unlink()
     run("chmod", "-R", "a-w", packages, cwd=tmp_path)
     server = Server({"PYTHONPATH": "", "NUMBA_CACHE_DIR": ""}, [*OBEYING_PERMISSIONS, command], cwd=tmp_path)
@@ -120,4 +119,4 @@ def test_from_git_into_a_folder_that_is_then_read_only(repository, tmp_path, bro
             "2",
         ) and "compilando" in waiting.text
         check_page(browser, server.wait_until_ready().url)
-        assert list((server.directory / "cache" / "kernels").rglob("kernels.smallest_capacities-*"))
+        assert list((server.directory / "cache" / "kernels").rglob("*.kernels.smallest_capacities-*"))
