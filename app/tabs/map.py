@@ -22,7 +22,7 @@ from app.wording.bifurcations import bifurcation_name, curve_meaning
 from app.wording.glossary import explanation
 from app.wording.outcomes import region_labels
 from app.wording.stops import partial_warning
-from app.wording.undetermined import undetermined_cells
+from app.wording.undetermined import map_warnings
 from engine.continuation.curves import curve_map
 from engine.continuation.results import CurveMap
 from engine.dynamics.orbits import period_map
@@ -97,7 +97,7 @@ def _draw(view: View) -> None:
     curves = view.job(
         "curves", curve_map, view.model, fixed, x, y, label=_("Tracing the curves"), seconds=120, **patient
     )
-    unsure = [note(text, "warning") for text in undetermined_cells(regions.regimes if regions else ())]
+    unsure = [note(text, "warning") for text in map_warnings(regions)]
     view.put("map-notes", [out_of_range(scenario, names, *_KEYS), *unsure])
     view.put("map-points", _points(view, curves) if curves else None)
     hidden, titles = (

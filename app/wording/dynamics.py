@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from app.language import N_, _, listing, number, power_of_ten
 from app.wording.names import Names
-from app.wording.undetermined import stop_text
+from app.wording.undetermined import run_stop_text
 from engine.continuation.results import Branch
 from engine.dynamics.results import Cycle, Domain, Equilibrium, Trajectory
 from engine.model.latex import symbol_text
@@ -94,7 +94,7 @@ def run_warnings(runs: Sequence[Trajectory], names: Names) -> list[str]:
     for index, run in enumerate(runs):
         start = start_name(index)
         if run.reason:
-            found.append(stop_text(run.reason, start, names.duration(run.times[-1])))
+            found.append(run_stop_text(run.reason, start, names.duration(run.times[-1])))
         if run.not_unique:
             text = _(
                 "{start} has exactly no {states}. It could stay so or leave at any time; here it stays.",

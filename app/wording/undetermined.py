@@ -3,33 +3,10 @@
 from collections.abc import Iterable
 
 from app.language import N_, _
-from engine.dynamics.results import Attractor, Fate, Reason, Regime
+from app.wording.stops import partial_warning
+from bionomic.wording.undetermined import ADVICE, undetermined_cells
+from engine.dynamics.results import BasinMap, Fate, Reason, RegionMap
 
-_OF_A_START: dict[Reason, str] = {
-    "unsettled": N_(
-        "The orbit had not settled when the calculation reached its limit. It may be very near a tipping "
-        "point: try slightly different values, or another start."
-    ),
-    "neutral": N_(
-        "The orbit repeats, but neither attracts nor repels its neighbours, so its size depends on the "
-        "start. Try slightly different values; if that changes nothing, the model has no damping."
-    ),
-    "solver-failed": N_(
-        "The equations could not be followed further. Look for a division by zero, or a root or logarithm"
-        " of a negative number, or try another start."
-    ),
-    "only-unstable": N_(
-        "Every start that was tried ended on an unstable equilibrium. Try starts of your own, or slightly"
-        " different values."
-    ),
-    "out-of-time": N_(
-        "Time ran out before every start was followed. Try fewer starts, or a shorter time span."
-    ),
-}
-_OF_CELLS: dict[Reason, str] = _OF_A_START | {
-    "out-of-time": N_("Time ran out before they had their turn. Try a smaller range, or a coarser grid."),
-    "cancelled": N_("The calculation was cancelled before they had their turn."),
-}
 _STOPS: dict[Reason, str] = {
     "step-limit": N_(
         "{start} stops after {time}, where the solver had used all its steps. Try a shorter time span."
@@ -47,18 +24,17 @@ _STOPS: dict[Reason, str] = {
 
 def why_undetermined(fates: Iterable[Fate]) -> tuple[str, ...]:
     """One text for each distinct reason."""
-    return tuple(dict.fromkeys(_(_OF_A_START[fate.reason]) for fate in fates if fate.reason))
+    return tuple(dict.fromkeys(_(ADVICE[fate.reason]) for fate in fates if fate.reason))
 
 
-def undetermined_cells(labels: Iterable[Regime | Attractor]) -> list[str]:
-    """For the regimes of a region map, or the attractors of a basin map. A preview needs no words."""
-    reasons = {reason for label in labels for reason in label.reasons}
-    return [
-        _("Some cells are undetermined. {why}", why=_(text))
-        for reason, text in _OF_CELLS.items()
-        if reason in reasons
-    ]
+def map_warnings(found: RegionMap | BasinMap | None) -> list[str]:
+    """Why it is partial, and why any of its cells are undetermined."""
+    if found is None:
+        return []
+    labels = found.regimes if isinstance(found, RegionMap) else found.attractors
+    texts = undetermined_cells((reason for label in labels for reason in label.reasons), _)
+    return [partial, *texts] if (partial := partial_warning(found.partial_reasons)) else texts
 
 
-def stop_text(reason: Reason, start: str, time: str) -> str:
+def run_stop_text(reason: Reason, start: str, time: str) -> str:
     return _(_STOPS[reason], start=start, time=time)

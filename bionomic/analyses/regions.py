@@ -10,10 +10,11 @@ from bionomic.models import ModelSource
 from bionomic.results import Result
 from bionomic.wording.stops import partial_lines
 from bionomic.wording.tables import table
+from bionomic.wording.undetermined import undetermined_cells
 from engine.arrays import Floats, Ints
 from engine.continuation.results import BifurcationKind, Criticality, Ending
-from engine.continuation.stops import Stop, budget_stop, partial_reasons
-from engine.dynamics.results import Outcome, Regime
+from engine.continuation.stops import Stop, partial_reasons
+from engine.dynamics.results import Outcome, Reason, Regime
 from engine.errors import InputError
 from engine.model import Model
 
@@ -50,6 +51,7 @@ class Regions(Result):
     bifurcations: tuple[Bifurcation, ...]  # of codimension two
     partial: bool
     partial_reasons: tuple[str, ...]
+    undetermined_reasons: tuple[tuple[Reason, ...], ...]  # for each regime
 
     def __repr__(self) -> str:
         marks, stride = [_MARKS[k % len(_MARKS)] for k in range(len(self.regimes))], 1 + len(self.cells) // 80
@@ -60,6 +62,7 @@ class Regions(Result):
         lines += ["".join(marks[cell] for cell in row) for row in self.cells[:: -2 * stride, ::stride]]
         shares = [f"{(self.cells == k).mean():.1%}" for k in range(len(marks))]
         lines += ["", table(["mark", "share", "regime"], zip(marks, shares, self.regimes, strict=True)), ""]
+        lines += undetermined_cells(reason for each in self.undetermined_reasons for reason in each)
         return "\n".join([*lines, bifurcation_table(self.bifurcations), *partial_lines(self.partial_reasons)])
 
 
@@ -111,7 +114,6 @@ def regions(
         curves=tuple(map(BifurcationCurve._of, curves.curves)),
         bifurcations=tuple(named_bifurcation(model, point) for point in curves.bifurcations),
         partial=found.partial or curves.partial,
-        partial_reasons=partial_reasons(
-            [*curves.partial_reasons, *([budget_stop(allowed)] if found.partial else [])]
-        ),
+        partial_reasons=partial_reasons([*curves.partial_reasons, *found.partial_reasons]),
+        undetermined_reasons=tuple(regime.reasons for regime in found.regimes),
     )

@@ -9,11 +9,13 @@ from bionomic.models import ModelSource
 from bionomic.results import Result, by_state
 from bionomic.wording.tables import table
 from engine.arrays import Floats
+from engine.dynamics.results import Reason
 
 _STOPS = {
-    "budget": "the solver ran out of steps",
+    "step-limit": "the solver ran out of steps. Try a shorter time",
     "unbounded": "a state grows without bound",
-    "failed": "the equations cannot be followed any further",
+    "solver-failed": "the equations cannot be followed any further. Look for a division by zero, or a root "
+    "or logarithm of a negative number",
 }
 
 
@@ -31,6 +33,7 @@ class Simulation(Result):
     not_unique: tuple[str, ...]  # states that start at zero and stay, though they could also leave it
     times: Floats
     states: dict[str, Floats]  # each at `times`
+    reason: Reason | None  # the exact cause of an early stop
 
     def __repr__(self) -> str:
         rows = [
@@ -38,8 +41,8 @@ class Simulation(Result):
             for name, low in self.log10_min.items()
         ]
         lines = [table(["state", "start", f"at time {self.time:g}", "log10 of its minimum"], rows)]
-        if self.status != "done":
-            lines.append(f"Stopped early: {_STOPS[self.status]}.")
+        if self.reason:
+            lines.append(f"Stopped early: {_STOPS[self.reason]}.")
         if self.collapse_time is not None:
             lines.append(f"The stock falls below the collapse threshold at time {self.collapse_time:.7g}.")
         if self.extinction_time is not None:

@@ -23,7 +23,7 @@ from app.scenario import Scenario, edited
 from app.tabs.explore import framing, over_time
 from app.wording.dynamics import domain_text
 from app.wording.outcomes import attractor_names
-from app.wording.undetermined import undetermined_cells
+from app.wording.undetermined import map_warnings
 from engine.arrays import Floats
 from engine.dynamics.basins import basin_map
 from engine.dynamics.domain import declared_domain
@@ -219,7 +219,7 @@ def _draw_basins(view: View, space: Space, contents: Contents, backdrop: Backdro
                 np.array(labels)[basins.cells],
             ),
         )
-    unsure = [note(text, "warning") for text in undetermined_cells(basins.attractors if basins else ())]
+    unsure = [note(text, "warning") for text in map_warnings(basins)]
     if not fixed:
         return unsure
     others = listing(view.names.quantity(name, size) for name, size in fixed.items())

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from app.cli import main
+from tests.support import own_models
 
 
 @pytest.fixture
@@ -113,3 +114,13 @@ def test_bad_input_exits_2_with_one_message(line, cause, capsys):
     out, error = capsys.readouterr()
     assert (status, out, error.count("\n")) == (2, "", 1)
     assert cause in error
+
+
+def test_commands_say_why_they_could_not_tell(run, tmp_path):
+    path = tmp_path / "undefined.toml"
+    path.write_text(own_models.UNDEFINED)
+    found = run("simulate --json", str(path))
+    assert (found["status"], found["reason"]) == ("failed", "solver-failed")
+    line = "regions --vary a=1:2 --vary b=1:2 --grid 3"
+    assert run(line + " --json", str(path))["undetermined_reasons"] == [["solver-failed"]]
+    assert "Look for a division by zero" in run(line, str(path))
