@@ -5,7 +5,7 @@ from functools import partial
 
 from app.language import N_, _, listing, number, percent
 from app.wording.names import Names
-from bionomic.wording import fitting
+from bionomic.wording import fitting, reading
 from engine.fishery.fitting import Fit, Interval, kobe_ratios
 from engine.model import Model
 
@@ -13,7 +13,7 @@ from engine.model import Model
 trust_text = partial(fitting.trust_text, _=_)
 start_text = partial(fitting.start_text, _=_, number=number)
 concern_text = partial(fitting.concern_text, _=_, number=number)
-note_text = partial(fitting.note_text, _=_)
+note_text = partial(reading.note_text, _=_)
 
 # By whether the fit came with warnings. Each is translated as a whole where it is shown.
 FITTED_DESCRIPTIONS = {

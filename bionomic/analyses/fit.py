@@ -162,7 +162,8 @@ def _cell(value: object) -> str:
 
 
 def _result(fitted: "fitting.Fit", reading: "Reading", selection: "Selection") -> Fit:
-    from bionomic.wording.fitting import concern_text, is_warning, note_text, start_text, trust_text
+    from bionomic.wording.fitting import concern_text, start_text, trust_text
+    from bionomic.wording.reading import is_warning, note_text
 
     found, series, other = fitted.estimate, fitted.series, fitted.other
     concerns, doubts = list(map(concern_text, fitted.concerns)), list(filter(is_warning, reading.notes))

@@ -1,11 +1,10 @@
-"""A fit's verdict, its warnings, and the choices made in reading its data."""
+"""A fit's verdict and its warnings."""
 
 from collections.abc import Callable
 
 from bionomic.wording import Translate, english
 from engine.fishery.fitting import Concern, Fit
 from engine.fishery.fitting.verdict import SIGNIFICANCE
-from engine.tables import Note
 
 WriteNumber = Callable[[float, int], str]
 
@@ -125,38 +124,3 @@ def concern_text(concern: Concern, _: Translate = english, number: WriteNumber =
         case "few-replicates":
             return _("Time ran out after {count} trial fits, so the shaded bands are rough.", **v)
     raise ValueError(f"No wording for {concern.code}")
-
-
-def is_warning(note: Note) -> bool:
-    """Whether values were left out or are doubtful, as opposed to a harmless choice."""
-    return note.code in ("starts-late", "ends-early", "index-too-short", "index-outside", "biomass-as-index")
-
-
-def note_text(note: Note, _: Translate = english) -> str:
-    v = {name: str(value) for name, value in note.values.items()}
-    match note.code:
-        case "code-page":
-            return _("{file} is not UTF-8, and was read as {encoding}. This affects only names.", **v)
-        case "summary-row":
-            return _("{file}, row {row} is a total or an average, and was left out.", **v)
-        case "starts-late":
-            return _("{file}, row {row}: {year} has no catch, so the fit begins in {edge}.", **v)
-        case "ends-early":
-            return _("{file}, row {row}: {year} has no catch, so the catches end in {edge}.", **v)
-        case "no-catch-rate":
-            return _("There is no catch per effort in years without a catch: {years}.", **v)
-        case "index-too-short":
-            return _("{column} has fewer than two values in the years with a catch, and was left out.", **v)
-        case "index-outside":
-            return _("{column} has values outside the years with a catch, which were left out: {years}.", **v)
-        case "unused-columns":
-            return _("These columns were not used: {columns}.", **v)
-        case "biomass-as-index":
-            return _(
-                "{column} serves as the index. If it comes from an assessment, it is smoother than real "
-                "measurements, and the ranges will be too narrow.",
-                **v,
-            )
-        case "index-from-effort":
-            return _("The index is the catch divided by {column}.", **v)
-    raise ValueError(f"No wording for {note.code}")

@@ -18,7 +18,7 @@ from app.wording.fitting import (
     status_text,
     trust_text,
 )
-from bionomic.wording.fitting import is_warning
+from bionomic.wording.reading import is_warning
 from engine.fishery.fitting import Fit
 from engine.tables import Reading
 from engine.tables.examination import Examination, Obstacle

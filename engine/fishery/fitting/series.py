@@ -20,18 +20,23 @@ class Series:
 
     `catch` has one value for each of n consecutive years. `indices` has shape (m, n + 1), with NaN in the
     gaps: the catches fix the stock at the start of the year after the last, so that year can be observed.
+    `timing` has the same shape, and says when in its year each value was measured, as a share from 0 to 1.
+    It is None unless the table says so, and 0 wherever the table does not.
     """
 
     first_year: int
     catch: Floats
     indices: Floats
     index_names: tuple[str, ...]
+    timing: Floats | None = None
 
     def __post_init__(self) -> None:
         if self.indices.shape != (len(self.index_names), len(self.catch) + 1):
             raise ValueError(
                 "indices must have a row for each name, and one column more than there are catches"
             )
+        if self.timing is not None and self.timing.shape != self.indices.shape:
+            raise ValueError("timing must have the shape of indices")
         if len(self.catch) > MAX_YEARS:
             raise InputError("The series has more than {limit} years.", limit=MAX_YEARS)
         if len(self.index_names) > MAX_INDICES:
