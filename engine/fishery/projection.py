@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.fishery.policy import years as kernel
+from engine.fishery.policy.levers import DISCOUNT, MOST_YEARS, whole_number
 from engine.fishery.schedule import Case, Runs, Schedule
 from engine.model.evaluation import evaluate
 
@@ -41,14 +42,13 @@ class Projection:
     spells: tuple[Spell, ...]
     collapse_time: float | None
     years_done: int  # fewer than asked if the solver failed or the states grew without bound
+    present_values: Floats | None = None  # of each year's profit and public revenue, if the model has any
 
 
-def project(case: Case, years: int) -> Projection:
-    schedule = Schedule(case, years, _MONTHS, 1e-9)
-    path = np.full((len(schedule.ends) + 1, schedule.plan.first_total), math.nan)
-    parameters = np.array([list(schedule.values.values())])
-    calm = np.zeros((1, schedule.years * schedule.parts))
-    runs = schedule.run(parameters, schedule.start[None], calm, np.ones((1, schedule.years)), path)
+def project(case: Case, years: int, discount: float = DISCOUNT.value) -> Projection:
+    schedule = Schedule(case, whole_number(years, "years", 1, MOST_YEARS), _MONTHS, 1e-9, discount)
+    runs, path = schedule.run_without_chance()
+    values = schedule.present_values(runs)
     collapse, done = runs.endings[0]
     yearly = {key: totals[0] for key, totals in schedule.totals(runs).items()}
     return Projection(
@@ -59,6 +59,7 @@ def project(case: Case, years: int) -> Projection:
         spells=_spells(schedule, runs, path, int(done)),
         collapse_time=None if math.isnan(collapse) else float(collapse),
         years_done=int(done),
+        present_values=None if values is None else values[0],
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from engine.fishery.policy.levers import Policy, share
+from engine.fishery.policy.levers import DISCOUNT, Policy
 from engine.fishery.roles import (
     catch_text,
 )
@@ -14,7 +14,6 @@ from engine.model.inputs import check_parameter
 from engine.model.schema import Model
 
 POINTS = ("msy", "mey", "open_access", "optimal")
-DISCOUNT = share("discount", high=10, default=0.05)
 
 
 @dataclass(frozen=True)

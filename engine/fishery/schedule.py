@@ -10,16 +10,16 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.dynamics.results import DEFAULT_THRESHOLD
 from engine.fishery.policy import years as kernel
-from engine.fishery.policy.equations import NO_LIMIT, Equations
-from engine.fishery.policy.levers import MOST_YEARS, Policy, whole_number
+from engine.fishery.policy.accounts import RENT, SERIES, Accounted, accounted_model
+from engine.fishery.policy.equations import NO_LIMIT
+from engine.fishery.policy.levers import Policy
 from engine.fishery.roles import capacity_text, size_text, typical_catch
 from engine.fishery.transform import is_taken
 from engine.model.compiled import compiled
 from engine.model.evaluation import evaluate
 from engine.model.inputs import parameter_values, start_vector
-from engine.model.schema import Model, State
+from engine.model.schema import Model
 
-SERIES = ("stock", "catch", "effort", "profit", "public")  # public: taxes and fees, less subsidies
 _SWITCHED = {"tax": "tax", "fee": "fee", "creep": "creep", "price_drop": "demand"}
 _SWITCHED |= {"price_swing": "seasons", "cost_swing": "seasons"}
 
@@ -35,6 +35,11 @@ class Case:
     threshold: float = DEFAULT_THRESHOLD
 
 
+def scheduled_model(case: Case) -> Accounted:
+    policy = case.policy
+    return accounted_model(case.model, tuple(policy.starts), is_taken(policy), policy.stage)
+
+
 class Runs(NamedTuple):
     """Laid out as in `years`, with one row a run."""
 
@@ -45,17 +50,13 @@ class Runs(NamedTuple):
 class Schedule:
     """Each year is cut into `parts` equal stretches, and again where a closed season ends."""
 
-    def __init__(self, case: Case, years: int, parts: int, tolerance: float) -> None:
+    def __init__(self, case: Case, years: int, parts: int, tolerance: float, discount: float = 0.0) -> None:
         model, policy = case.model, case.policy
-        self.case, self.years = case, whole_number(years, "years", 1, MOST_YEARS)
+        self.case, self.years, self.discount = case, years, discount
         self.parts = 1 if model.discrete else parts
-        self.equations = equations = Equations(
-            model, policy.starts, taken=is_taken(policy), stage=policy.stage, scheduled=True
-        )
+        self.equations, self.model, self.series = scheduled_model(case)
+        equations = self.equations
         self.base_values = parameter_values(model, case.parameters)
-        self.series = tuple(name for name in SERIES if name in equations.series)
-        self._add_noise_and_totals()
-        self.model = equations.model()
         self.system = compiled(self.model).system
         self.values = {**dict.fromkeys(self.model.parameter_names, 0.0), **self.base_values}
         self.values |= {
@@ -69,19 +70,6 @@ class Schedule:
         self.levels = self._levels()
         self.plan = self._plan(tolerance)
 
-    def _add_noise_and_totals(self) -> None:
-        equations, discrete = self.equations, self.case.model.discrete
-        builder, stock, noise = equations.builder, equations.roles.stock, equations.setting("noise")
-        equation = builder.states[stock].equation
-        builder.set_equation(
-            stock, f"({equation})*exp({noise})" if discrete else f"{equation} + {noise}*{stock}"
-        )
-        for key in self.series:
-            # The integrator is exact to a ten-thousandth of a scale, which is more than a total needs.
-            scale = f"1e4*{equations.setting(f'{key}_size')}"
-            name = builder.add_state(State(f"total_{key}", "0", 0.0, (-1.0, 1.0), scale=scale))
-            builder.set_equation(name, f"{name} + " * discrete + f"({equations.series[key]})")
-
     def _size(self, text: str) -> float:
         return float(evaluate(self.case.model, text, self.base_values))
 
@@ -93,6 +81,7 @@ class Schedule:
         sizes = zip(SERIES, (self._size(capacity_text(model)), catch, effort, money, money), strict=True)
         constants = {f"{key}_size": size for key, size in sizes}
         constants |= {"creep_from": self.case.policy.starts.get("creep", 0), "allowed": NO_LIMIT}
+        constants["discount"] = self.discount
         return {key: value for key, value in constants.items() if key in self.equations.names}
 
     def _ends(self) -> Floats:
@@ -179,6 +168,21 @@ class Schedule:
         )
         return runs
 
+    def run_without_chance(self) -> tuple[Runs, Floats]:
+        """The one run, and its states as each stretch begins and as the last one ends."""
+        path = np.full((len(self.ends) + 1, self.plan.first_total), math.nan)
+        parameters, calm = np.array([list(self.values.values())]), np.zeros((1, self.years * self.parts))
+        return self.run(parameters, self.start[None], calm, np.ones((1, self.years)), path), path
+
     def totals(self, runs: Runs) -> dict[str, Floats]:
         """Each year's mean stock and its sums of the other series, shaped (runs, years)."""
-        return {key: runs.years[:, :, kernel.TOTALS + i] for i, key in enumerate(self.series)}
+        return {key: runs.years[:, :, kernel.TOTALS + i] for i, key in enumerate(self.series) if key != RENT}
+
+    def present_values(self, runs: Runs) -> Floats | None:
+        """Each year's profit and public revenue, discounted to today as it accrues. Shaped (runs, years)."""
+        if RENT not in self.series:
+            return None
+        rent, rate = runs.years[:, :, kernel.TOTALS + self.series.index(RENT)], self.discount
+        if self.case.model.discrete and rate:
+            rent = rent * math.expm1(rate) / rate  # a step's rent comes in evenly through it
+        return rent * np.exp(-rate * np.arange(1, self.years + 1))

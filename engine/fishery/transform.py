@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 from engine.fishery.policy.equations import Equations
@@ -38,9 +39,15 @@ def is_taken(policy: Policy) -> bool:
     return bool(policy.values.get("taken") and policy.values["quota"] > 0)
 
 
-def _constant_part(model: Model, policy: Policy) -> Equations:
-    kinds = [kind for kind in CONSTANT_LEVERS if kind in policy]
-    return Equations(model, kinds, taken=is_taken(policy), stage=policy.stage, scheduled=False)
+@lru_cache(maxsize=64)
+def _constant_part(
+    model: Model, kinds: tuple[str, ...], taken: bool, stage: int
+) -> tuple[Model, dict[str, str]]:
+    """The model under these levers, and the setting behind each parameter that they add."""
+    equations = Equations(model, kinds, taken=taken, stage=stage, scheduled=False)
+    # What the file says of its own equations need not hold for these.
+    managed = dataclasses.replace(equations.model(), remarks=(), domain="")
+    return managed, {name: key for key, name in equations.names.items()}
 
 
 def _round_up(value: float) -> float:
@@ -88,15 +95,24 @@ def left_out(model: Model, policy: Policy) -> tuple[LeftOut, ...]:
     )
 
 
+def last_change(policy: Policy) -> int:
+    """The first year by whose start every lever has begun and every passing event is over."""
+    return max(policy.starts.values(), default=-1) + 1
+
+
+def varies_in_time(model: Model, policy: Policy) -> bool:
+    """Whether `apply_policy` differs from the real thing even after the `last_change`."""
+    return bool({*left_out(model, policy)} - {"start", "loss"})
+
+
 def apply_policy(model: Model, parameters: Mapping[str, float], policy: Policy) -> Managed:
     """The model under whatever part of the policy is constant in time. It keeps its states."""
     values = parameter_values(model, parameters)
     if not policy.only(*CONSTANT_LEVERS):
         return Managed(model, values)
-    equations, described = _constant_part(model, policy), lever_parameters(model, values)
-    for key, name in equations.names.items():
-        equations.builder.parameters[name] = dataclasses.replace(described[key], name=name)
-        values[name] = policy.values[key]
-    # What the file says of its own equations need not hold for these.
-    managed = dataclasses.replace(equations.model(), remarks=(), domain="")
-    return Managed(managed, values, {name: key for key, name in equations.names.items()})
+    kinds = tuple(kind for kind in CONSTANT_LEVERS if kind in policy)
+    managed, settings = _constant_part(model, kinds, is_taken(policy), policy.stage)
+    described = lever_parameters(model, values)
+    added = [dataclasses.replace(described[key], name=name) for name, key in settings.items()]
+    values |= {name: policy.values[key] for name, key in settings.items()}
+    return Managed(dataclasses.replace(managed, parameters=(*model.parameters, *added)), values, settings)

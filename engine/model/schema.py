@@ -133,6 +133,9 @@ class Model:
     corrections: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()
 
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
     @property
     def discrete(self) -> bool:
         return self.time == "discrete"

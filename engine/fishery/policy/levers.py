@@ -32,6 +32,8 @@ def share(name: str, low: float = 0, high: float = 1, default: float = 0.0) -> P
     return Parameter(name, default, unit="%", at_least=low, at_most=high)
 
 
+DISCOUNT = share("discount", high=10, default=0.05)
+
 # Each lever's settings, with their limits. All but the first have a default.
 SETTINGS: Mapping[str, tuple[Parameter, ...]] = {
     "tax": (Parameter("tax", 0.0),),  # per unit of catch

@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.budget import Budget
 from engine.fishery.policy import years as kernel
-from engine.fishery.policy.levers import whole_number
+from engine.fishery.policy.levers import DISCOUNT, MOST_YEARS, whole_number
 from engine.fishery.risk.uncertainty import MOST_REPLICATES, JointDraws, Uncertainty, usually_uncertain
 from engine.fishery.roles import unfished_stock
 from engine.fishery.schedule import Case, Runs, Schedule
@@ -32,6 +32,7 @@ class Ensemble:
     limit: float
     failed: int
     partial: bool
+    present_values: Floats | None = None  # as in a Projection
 
 
 def _lognormal(normal: Floats, variation: float) -> Floats:
@@ -87,11 +88,12 @@ def run_ensemble(
     fit: JointDraws | None = None,
     *,
     parts: int = 4,
+    discount: float = DISCOUNT.value,
     budget: Budget | None = None,
 ) -> Ensemble:
     """`parts` is how often in a year the noise is drawn afresh."""
     budget, count = budget or Budget(), whole_number(chance.replicates, "replicates", 1, MOST_REPLICATES)
-    schedule = Schedule(case, years, parts, _TOLERANCE)
+    schedule = Schedule(case, whole_number(years, "years", 1, MOST_YEARS), parts, _TOLERANCE, discount)
     runs = Runs(np.empty((count, years, kernel.TOTALS + len(schedule.series))), np.full((count, 2), -1.0))
     capacities = np.empty(count)
 
@@ -104,6 +106,7 @@ def run_ensemble(
     good = done == years
     limit = chance.limit * unfished_stock(case.model, case.parameters)
     usual = schedule.capacities(np.array([list(schedule.values.values())]))[0]
+    values = schedule.present_values(runs)
     return Ensemble(
         yearly={key: totals[good] for key, totals in schedule.totals(runs).items()},
         last_stock=runs.years[good, :, kernel.LAST_STOCK],
@@ -112,4 +115,5 @@ def run_ensemble(
         limit=limit,
         failed=int(((done >= 0) & ~good).sum()),
         partial=not whole,
+        present_values=None if values is None else values[good],
     )

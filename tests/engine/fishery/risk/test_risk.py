@@ -165,3 +165,20 @@ def test_a_quota_is_steadier_than_a_cap():
 def test_bad_settings_are_refused(table):
     with pytest.raises(InputError):
         uncertainty_from_table(SCHAEFER, table)
+
+
+def test_profit_is_discounted_as_it_accrues():
+    closed = case(season={"closed": 0.3})
+    assert project(closed, 50, 0.05).present_values.sum() == approx(11936197.609752629, rel=1e-7)
+    outlook = compare([closed], 50, 0.05, Uncertainty(replicates=1, spread=0, noise=0)).outlooks[0]
+    assert outlook.measures["present_value"][-1] == approx(11936197.609752629, rel=1e-7)
+    assert outlook.spreads["present_value"][-1].median == approx(11936197.609752629, rel=1e-4)
+
+
+def test_the_spread_of_the_futures_shows_a_collapse_that_the_run_without_chance_hides():
+    doubtful = case(start={"x": 2500}, quota={"quota": 1100})
+    outlook = compare([doubtful], 50, 0.05, Uncertainty(replicates=200)).outlooks[0]
+    stock = outlook.spreads["stock"][-1]
+    assert outlook.measures["stock"][-1] > 7000 and outlook.measures["collapse"][-1] > 0.5
+    assert stock.low <= stock.median < 10 < 7000 < stock.high
+    assert math.isnan(outlook.measures["catch_change"][-1])
