@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Literal
 
 
 @dataclass
@@ -21,6 +22,13 @@ class Budget:
     @property
     def spent(self) -> bool:
         return time.monotonic() - self.started > self.seconds or self.cancelled()
+
+    def why_unfinished(self) -> Literal["out-of-time", "cancelled", "preview"]:
+        """Why a result is not whole, as the budget now stands."""
+        return self.why_spent() if self.spent else "preview"
+
+    def why_spent(self) -> Literal["out-of-time", "cancelled"]:
+        return "cancelled" if self.cancelled() else "out-of-time"
 
     def report(self, fraction: float, preview: object | None = None) -> None:
         """Say how much is done, and optionally offer a rougher result of the final type."""

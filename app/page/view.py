@@ -20,6 +20,7 @@ from engine.dynamics.results import Portrait
 from engine.errors import InputError
 from engine.model import Model
 from engine.model.compiled import compiled, is_compiled, prepare
+from engine.model.in_use import model_in_use
 
 Value = TypeVar("Value", bool, float, str)
 
@@ -66,9 +67,14 @@ class View:
 
     def ready(self, model: Model, job: str = "model") -> bool:
         """Whether solvers can run on `model` here. Any but a built-in one is derived in the job pool."""
+        built_in = bool(self.scenario.source) and model is self.scenario.model
+        forms = (model, model_in_use(model, self.parameters))
+        return all(self._loaded(form, job, built_in) for form in forms)
+
+    def _loaded(self, model: Model, job: str, built_in: bool) -> bool:
         if is_compiled(model):
             return True
-        if self.scenario.source and model is self.scenario.model:
+        if built_in:
             program = runtime().compute(prepare, model)
         elif (prepared := self.job(job, prepare, model, label=_("Preparing the model"))) is not None:
             program = prepared

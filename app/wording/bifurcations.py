@@ -80,16 +80,18 @@ def coefficient_help(point: Bifurcation) -> str:
     return _("First Lyapunov coefficient: {meaning}", meaning=explanation("lyapunov-coefficient").lower())
 
 
-def points_text(points: Iterable[Bifurcation], parameter: str, names: Names) -> str:
+def points_text(points: Iterable[Bifurcation], parameter: str, names: Names, finished: bool) -> str:
     said = [
         f"{bifurcation_name(point, discrete=names.model.discrete)}, {number(point.parameters[parameter], 4)}"
         for point in points
     ]
+    caveat = _("The search did not finish, so tipping points may be missing.")
     if not said:
-        return _("No tipping point was found in this range.")
-    return _(
+        return _("No tipping point was found in this range.") if finished else caveat
+    text = _(
         "Tipping points in {parameter}: {points}.", parameter=names.phrase(parameter), points="; ".join(said)
     )
+    return text if finished else f"{text} {caveat}"
 
 
 def curve_meaning(curve: BifurcationCurve) -> str:

@@ -42,9 +42,13 @@ def named_bifurcation(model: Model, point: results.Bifurcation) -> Bifurcation:
     return Bifurcation._of(point, state=by_state(model, point.state))
 
 
-def bifurcation_table(points: Sequence[Bifurcation]) -> str:
+def bifurcation_table(points: Sequence[Bifurcation], partial: bool) -> str:
     if not points:
-        return "No bifurcation point was found in this range."
+        return (
+            "The search left open whether this range has a bifurcation point."
+            if partial
+            else "No bifurcation point was found in this range."
+        )
     return table(
         ["kind", *points[0].parameters, "type", "period", "on", *points[0].state],
         [
@@ -106,7 +110,7 @@ class Branches(Result):
     axis: Axis
 
     def __repr__(self) -> str:
-        name, lines = self.axis.name, [bifurcation_table(self.bifurcations)]
+        name, lines = self.axis.name, [bifurcation_table(self.bifurcations, self.partial)]
         for branch in self.cycle_branches:
             first, last = (
                 f"{name} = {branch.values[k]:.7g} (period {branch.cycles[k].period:.7g}, end: {end})"

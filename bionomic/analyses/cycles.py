@@ -71,7 +71,8 @@ class Cycles(Listing[Cycle]):
             for cycle in self
         ]
         text = table(["period", "stable", "largest multiplier", *self[0].min], rows) if rows else ""
-        return "\n".join([text or "No cycle was found.", *partial_lines(self.partial_reasons)])
+        none = "The search left open whether there is a cycle." if self.partial else "No cycle was found."
+        return "\n".join([text or none, *partial_lines(self.partial_reasons)])
 
 
 @own_engine()

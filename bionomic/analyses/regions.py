@@ -63,7 +63,9 @@ class Regions(Result):
         shares = [f"{(self.cells == k).mean():.1%}" for k in range(len(marks))]
         lines += ["", table(["mark", "share", "regime"], zip(marks, shares, self.regimes, strict=True)), ""]
         lines += undetermined_cells(reason for each in self.undetermined_reasons for reason in each)
-        return "\n".join([*lines, bifurcation_table(self.bifurcations), *partial_lines(self.partial_reasons)])
+        return "\n".join(
+            [*lines, bifurcation_table(self.bifurcations, self.partial), *partial_lines(self.partial_reasons)]
+        )
 
 
 def _outcome_label(model: Model, outcome: Outcome) -> str:

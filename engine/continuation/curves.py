@@ -10,7 +10,7 @@ from engine.continuation.codim2.cycle_folds import CycleFoldSearch
 from engine.continuation.codim2.search import CurveSearch
 from engine.continuation.equilibria.faces import working_sweep
 from engine.continuation.results import CurveMap
-from engine.continuation.stops import PartialReason, budget_stop, partial_reasons
+from engine.continuation.stops import PartialReason, partial_reasons
 from engine.model.inputs import check_axis
 from engine.model.schema import Axis, Model
 
@@ -48,5 +48,5 @@ def curve_map(
             folds.from_hopf(*seed)
         for position in () if seeds else itertools.product(_LINES[:3], repeat=2):
             folds.from_simulation(np.array(position), int(position[0] < position[1]))
-    spent = [budget_stop(budget)] if budget.spent else []
+    spent = [budget.why_spent()] if budget.spent else []
     return result(partial_reasons([*search.reasons, *folds.reasons, *spent]))

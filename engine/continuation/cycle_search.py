@@ -21,7 +21,8 @@ from engine.model.schema import Model
 
 def find_cycles(model: Model, parameters: Mapping[str, float], *, budget: Budget | None = None) -> CycleSet:
     """For a map: its stable cycles, and unstable ones of short period."""
-    budget, here = budget or Budget(30), Sweep(model, parameters)
+    budget, here = budget or Budget(30), Sweep.in_use(model, parameters)
+    model = here.model
     classifier, values = AttractorClassifier(here, here.values), here.named(here.values)
     simulated, scale = list(simulated_cycles(classifier)), classifier.roots.scale
     found = [classifier.cycle(*each) for each in simulated]

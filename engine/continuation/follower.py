@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
-from engine.continuation.stops import Stop, budget_stop
+from engine.continuation.stops import Stop
 
 Facts = TypeVar("Facts")
 
@@ -137,7 +137,7 @@ class Follower(Generic[Facts]):
         step = problem.longest_step(point) / 4
         for count in range(problem.most_points):
             if count % 4 == 0 and self.budget.spent:
-                self.stop = budget_stop(self.budget)
+                self.stop = self.budget.why_spent()
                 return
             following, step, at_edge = self._step(point, min(step, problem.longest_step(point)))
             if following is None:

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import Literal, get_args
 
-from engine.budget import Budget
-
 Stop = Literal[
     "range",  # left the parameter range
     "closed",  # came back to its start
@@ -36,11 +34,6 @@ PartialReason = Literal[
     "preview",  # the calculation is still running
 ]
 _REASONS: tuple[PartialReason, ...] = get_args(PartialReason)
-
-
-def budget_stop(budget: Budget) -> Literal["out-of-time", "cancelled"]:
-    """Why a spent budget is spent."""
-    return "cancelled" if budget.cancelled() else "out-of-time"
 
 
 def partial_reasons(codes: Iterable[str]) -> tuple[PartialReason, ...]:

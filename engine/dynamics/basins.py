@@ -9,7 +9,7 @@ from engine.budget import Budget
 from engine.dynamics.attractors import limit_sets
 from engine.dynamics.attractors.catalogue import Catalogue
 from engine.dynamics.attractors.classifier import AttractorClassifier
-from engine.dynamics.attractors.outcomes import UNDETERMINED_OUTCOME, partial_reason
+from engine.dynamics.attractors.outcomes import UNDETERMINED_OUTCOME
 from engine.dynamics.attractors.refinement import UNKNOWN, refine
 from engine.dynamics.planar.separatrices import collapse_threshold, saddle_separatrices
 from engine.dynamics.results import DEFAULT_THRESHOLD, Attractor, BasinMap, Curve
@@ -41,7 +41,7 @@ def basin_map(
     across, up = _state_index(model, x), _state_index(model, y)
     if across == up:
         raise InputError("Choose two different states for the axes.")
-    sweep, base = Sweep(model, parameters), start_vector(model, start)
+    sweep, base = Sweep.in_use(model, parameters), start_vector(model, start)
     classifier = AttractorClassifier(sweep, sweep.values, threshold)
     x_values, y_values = (
         grid_values(Axis(a.name, a.value(0.5 / max(grid, 2)), a.value(1 - 0.5 / max(grid, 2)), a.log), grid)
@@ -66,7 +66,7 @@ def basin_map(
             sides = (collapsing, x_values, y_values) if across == 0 else (collapsing.T, y_values, x_values)
             curves += collapse_threshold(classifier, *sides, budget)
         used, cells = np.unique(labels, return_inverse=True)
-        reasons = () if final else (partial_reason(budget),)
+        reasons = () if final else (budget.why_unfinished(),)
         left_out = Attractor(UNDETERMINED_OUTCOME, None, None, reasons)
         attractors = [*catalogue.attractors, left_out]
         result = BasinMap(

@@ -18,7 +18,7 @@ def find_fate(
     solve_cycle: bool = True,
 ) -> Fate:
     """The attractor that `start` leads to, however long that takes."""
-    sweep = Sweep(model, parameters)
+    sweep = Sweep.in_use(model, parameters)
     return AttractorClassifier(sweep, sweep.values, threshold).classify(
         start_vector(model, start)[None], solve_cycle
     )[0]

@@ -27,7 +27,7 @@ def portrait(
     threshold: float = DEFAULT_THRESHOLD,
 ) -> Portrait:
     """Once its time is up, further starts get a short run and an undetermined fate."""
-    sweep = Sweep(model, parameters)
+    sweep = Sweep.in_use(model, parameters)
     classifier = AttractorClassifier(sweep, sweep.values, threshold)
     states = np.array([start_vector(model, start) for start in starts]).reshape(-1, len(model.states))
     deadline = time.thread_time() + _SECONDS

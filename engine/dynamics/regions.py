@@ -12,7 +12,6 @@ from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.attractors.outcomes import (
     UNDETERMINED_OUTCOME,
     name_regime,
-    partial_reason,
 )
 from engine.dynamics.attractors.refinement import UNKNOWN, refine
 from engine.dynamics.results import DEFAULT_THRESHOLD, Reason, Regime, RegionMap
@@ -26,7 +25,7 @@ def regime_at(
     model: Model, parameters: Mapping[str, float], *, threshold: float = DEFAULT_THRESHOLD
 ) -> Regime:
     """Every stable equilibrium, and every other attractor that a spread of starts reaches."""
-    sweep = Sweep(model, parameters)
+    sweep = Sweep.in_use(model, parameters)
     return AttractorClassifier(sweep, sweep.values, threshold).regime()
 
 
@@ -42,7 +41,7 @@ def stability_map(
 ) -> RegionMap:
     """The stable equilibria of every cell, with no simulation. A cell that has none has no outcomes."""
     budget = budget or Budget()
-    sweep = Sweep(model, parameters, (x, y))
+    sweep = Sweep.in_use(model, parameters, (x, y))
     x_values, y_values, cells = parameter_grid(sweep, grid)
     stock = model.state_names.index(model.fishery.stock) if model.fishery else -1
     capacity = stock_capacity(model, dict(zip(model.parameter_names, cells.T, strict=True)))
@@ -58,7 +57,7 @@ def stability_map(
     _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
     regimes = [name_regime(model, codes[row]) for row in first]
     labels[codes[:, 0] == 0] = UNKNOWN
-    partial = () if whole else (partial_reason(budget),)
+    partial = () if whole else (budget.why_unfinished(),)
     return _region_map(sweep, x_values, y_values, regimes, labels.reshape(grid, grid), partial)
 
 
@@ -96,7 +95,7 @@ def region_map(
 ) -> RegionMap:
     """The regime of each cell. Coarser maps are offered to the budget's listener on the way."""
     budget = budget or Budget(120)
-    sweep = Sweep(model, parameters, (x, y))
+    sweep = Sweep.in_use(model, parameters, (x, y))
     x_values, y_values, cells = parameter_grid(sweep, grid)
     hints = stability_map(model, parameters, x, y, grid=grid, threshold=threshold, budget=budget).cells
     numbers: dict[Regime, int] = {}
@@ -118,7 +117,7 @@ def region_map(
     for labels, done, final in refine(grid, 16, label, hints):
         regimes = [replace(regime, reasons=tuple(sorted(reasons.get(regime, ())))) for regime in numbers]
         result = _region_map(
-            sweep, x_values, y_values, regimes, labels, () if final else (partial_reason(budget),)
+            sweep, x_values, y_values, regimes, labels, () if final else (budget.why_unfinished(),)
         )
         budget.report(done, None if final else result)
     return result

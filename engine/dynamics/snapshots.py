@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.budget import Budget
-from engine.dynamics.attractors.outcomes import partial_reason
 from engine.dynamics.equilibria import find_equilibria
 from engine.dynamics.results import Equilibrium, Reason, Trajectory
 from engine.dynamics.trajectories import simulate
@@ -50,7 +49,7 @@ def snapshots(
     frames: list[Snapshot] = []
     for value in values:
         if frames and budget.spent:
-            return Snapshots(tuple(frames), partial=True, partial_reasons=(partial_reason(budget),))
+            return Snapshots(tuple(frames), partial=True, partial_reasons=(budget.why_unfinished(),))
         here = {**parameters, axis.name: value}
         runs = (simulate(model, here, start, horizon, tolerance=1e-8, most_points=points) for start in starts)
         frames.append(Snapshot(value, find_equilibria(model, here), tuple(runs)))

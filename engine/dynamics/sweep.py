@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.model.compiled import compiled
+from engine.model.in_use import model_in_use
 from engine.model.inputs import check_axis, parameter_vector
 from engine.model.schema import Axis, Model
 
@@ -26,6 +27,11 @@ class Sweep:
         self.axes = tuple(check_axis(model, axis) for axis in axes)
         self.values = parameter_vector(model, parameters)
         self.varied = np.array([model.parameter_names.index(axis.name) for axis in axes], dtype=np.int64)
+
+    @classmethod
+    def in_use(cls, model: Model, parameters: Mapping[str, float], axes: Sequence[Axis] = ()) -> "Sweep":
+        """With the faces that the model has at these values. Only the axes' parameters may then change."""
+        return cls(model_in_use(model, parameters, [axis.name for axis in axes]), parameters, axes)
 
     def at(self, position: Sequence[float] | Floats) -> Floats:
         """The parameter vector at a position."""

@@ -17,6 +17,7 @@ from engine.dynamics.integrate.state import (
 )
 from engine.dynamics.results import DEFAULT_THRESHOLD, Reason, Trajectory
 from engine.model.compiled import Compiled, compiled
+from engine.model.in_use import model_in_use
 from engine.model.inputs import check_horizon, parameter_vector, start_vector
 from engine.model.program import FREE, SINGULAR
 from engine.model.schema import Model
@@ -44,6 +45,7 @@ def simulate(
     most_points: int = 4_000,
 ) -> Trajectory:
     """Integrate a flow, or iterate a map, from `start` until `horizon`."""
+    model = model_in_use(model, parameters)
     code, values, state = compiled(model), parameter_vector(model, parameters), start_vector(model, start)
     horizon, system = check_horizon(horizon), code.system
     stock, floor = collapse_floor(model, parameters, threshold)

@@ -12,7 +12,7 @@ from app.tabs.explore import framing, over_time, playback, state_space
 from app.tabs.explore.findings import cycles_table, equilibria_table, notes
 from app.wording.glossary import explanation
 from engine.continuation.cycle_search import find_cycles
-from engine.dynamics.results import Cycle
+from engine.dynamics.results import Cycle, CycleSet
 
 
 def _layout(view: View) -> Node:
@@ -40,8 +40,8 @@ def _layout(view: View) -> Node:
     ]
 
 
-def _cycles(view: View) -> tuple[list[Cycle], bool]:
-    """Those that the starts reach, at once, and the others when the search ends; and whether it has."""
+def _cycles(view: View) -> tuple[list[Cycle], CycleSet | None]:
+    """Those that the starts reach, at once, and the others when the search ends; and its result."""
     cycles = [fate.cycle for fate in view.portrait.fates if fate.cycle]
     search = None
     if view.model.discrete or len(view.model.states) > 1:
@@ -53,7 +53,7 @@ def _cycles(view: View) -> tuple[list[Cycle], bool]:
     for cycle in (*(search.cycles if search else ()), *cycles):
         if not any(_alike(cycle, known) for known in distinct):
             distinct.append(cycle)
-    return distinct, search is not None and "cycles" not in view.jobs.reports
+    return distinct, None if "cycles" in view.jobs.reports else search
 
 
 def _alike(one: Cycle, other: Cycle) -> bool:
@@ -65,13 +65,13 @@ def _alike(one: Cycle, other: Cycle) -> bool:
 
 
 def _draw(view: View) -> None:
-    cycles, searched = _cycles(view)
+    cycles, search = _cycles(view)
     over_time.draw(view)
     playback.draw(view)
     remarks = state_space.draw(view, cycles)
     view.put("explore-notes", [*remarks, *notes(view)])
     view.put("equilibria", equilibria_table(view))
-    view.put("cycles", cycles_table(view, cycles, searched))
+    view.put("cycles", cycles_table(view, cycles, search))
 
 
 TAB = Tab(

@@ -17,7 +17,8 @@ from app.wording.dynamics import (
 )
 from app.wording.glossary import explanation
 from app.wording.names import titled
-from engine.dynamics.results import Cycle
+from app.wording.stops import partial_warning
+from engine.dynamics.results import Cycle, CycleSet
 
 
 def equilibria_table(view: View) -> Node:
@@ -49,9 +50,11 @@ def equilibria_table(view: View) -> Node:
     return data_table(_("Equilibria"), headings, rows)
 
 
-def cycles_table(view: View, cycles: Sequence[Cycle], searched: bool) -> Node:
+def cycles_table(view: View, cycles: Sequence[Cycle], search: CycleSet | None) -> Node:
+    """`search` is None until it has ended."""
+    warning = note(text, "warning") if search and (text := partial_warning(search.partial_reasons)) else None
     if not cycles:
-        return hint(_("No cycle was found at these values.")) if searched else None
+        return hint(_("No cycle was found at these values.")) if search and not search.partial else warning
     names, expert = view.names, view.option("eigenvalues", False)
     headings: list[Any] = [
         cell(_("Cycle"), help=explanation("cycle")),
@@ -70,7 +73,7 @@ def cycles_table(view: View, cycles: Sequence[Cycle], searched: bool) -> Node:
         period = cell(number(cycle.period, 7 if expert else 4), numeric=True)
         row = [_("Cycle {number}", number=place), stability_cell(cycle.stable), *spans, period]
         rows.append([*row, spectrum_text(cycle.multipliers)] if expert else row)
-    return data_table(_("Cycles"), headings, rows)
+    return [data_table(_("Cycles"), headings, rows), warning]
 
 
 def notes(view: View) -> list[Node]:

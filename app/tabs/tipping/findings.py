@@ -28,7 +28,12 @@ from engine.model.latex import symbol_text
 
 
 def summary(view: View, found: Findings) -> str:
-    return points_text(found.bifurcations(), found.diagram.axis.name, view.names)
+    return points_text(found.bifurcations(), found.diagram.axis.name, view.names, _finished(view, found))
+
+
+def _finished(view: View, found: Findings) -> bool:
+    """A job that is waiting, running or has failed leaves a report."""
+    return not _reasons(found) and not {"diagram", "attractors"} & view.jobs.reports.keys()
 
 
 def _reasons(found: Findings) -> tuple[str, ...]:
@@ -40,8 +45,7 @@ def points_table(view: View, found: Findings) -> Node:
     now, path = view.parameters[name], view.scenario.path_of(name)
     points = found.bifurcations(infeasible=view.option("infeasible", False))
     if not points:
-        unfinished = view.jobs.pending("attractors") or _reasons(found)
-        return None if unfinished else hint(summary(view, found))
+        return hint(summary(view, found)) if _finished(view, found) else None
     rows = []
     for point in points:
         value, tone = point.parameters[name], "" if point.feasible and point.changes_stability else "faint"
@@ -101,6 +105,8 @@ def chosen_words(view: View, found: Findings, chosen: Sequence[tuple[float, Cycl
     if not chosen:
         if found.cycles is None:
             return None
+        if found.cycles.partial:
+            return hint(_("The search did not finish, so cycles may be missing."))
         if found.cycle_branches:
             return hint(_("No family has a cycle at the current value. Click on one in the diagram."))
         return hint(_("No cycle was found in this range. The lines are the equilibria."))

@@ -11,6 +11,7 @@ from engine.dynamics.periodic.orbit import solve_cycle
 from engine.dynamics.results import Cycle
 from engine.errors import InputError
 from engine.model.inputs import default_axis
+from engine.model.rewriting import depends_on
 from engine.model.schema import Axis, Model
 
 _MOST_AXES = 4
@@ -33,9 +34,10 @@ def distinct_cycles(cycles: Iterable[Cycle | None], scale: Floats) -> tuple[Cycl
 
 
 def search_axes(model: Model, values: Mapping[str, float]) -> list[Axis]:
-    """The parameters that the model's author would vary come first."""
+    """Of the parameters in the equations, those that the model's author would vary come first."""
+    used = set().union(*(depends_on(model, state.equation) for state in model.states))
     ranked = sorted(
-        model.parameters,
+        (parameter for parameter in model.parameters if parameter.name in used),
         key=lambda p: (p.name not in model.sweep[:1], p.name not in model.sweep, not p.range),
     )
     axes = []

@@ -11,7 +11,7 @@ from engine.continuation.cycles.families import Family, follow_family
 from engine.continuation.cycles.seeds import SimulatedCycle, cycle_near_hopf, simulated_cycles
 from engine.continuation.equilibria.events import Event
 from engine.continuation.equilibria.search import BranchSearch
-from engine.continuation.stops import PartialReason, budget_stop
+from engine.continuation.stops import PartialReason
 from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.periodic.orbit import Shooting
 from engine.dynamics.sweep import Sweep
@@ -51,7 +51,7 @@ class FamilySearch:
 
     def from_simulation(self, position: float) -> None:
         if self.budget.spent:
-            self.missed.add(budget_stop(self.budget))
+            self.missed.add(self.budget.why_spent())
             return
         self.from_cycles(
             simulated_cycles(AttractorClassifier(self.sweep, self.sweep.at([position]))), position

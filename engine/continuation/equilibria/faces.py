@@ -46,7 +46,7 @@ def working_sweep(model: Model, parameters: Mapping[str, float], axes: Sequence[
     and the varied parameters' current values play no part."""
     checked = [check_axis(model, axis) for axis in axes]
     wide = [Axis(a.name, a.low, a.high, a.log or 20 * a.low < a.high < 1e6 * a.low) for a in checked]
-    return Sweep(model, {**parameters, **{axis.name: axis.value(0.5) for axis in wide}}, wide)
+    return Sweep.in_use(model, {**parameters, **{axis.name: axis.value(0.5) for axis in wide}}, wide)
 
 
 def drawn_speed(sweep: Sweep, unknowns: Floats, tangent: Floats) -> float:

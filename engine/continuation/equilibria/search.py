@@ -17,7 +17,7 @@ from engine.continuation.equilibria.faces import Face
 from engine.continuation.follower import Follower
 from engine.continuation.locating import NotLocated
 from engine.continuation.results import Bifurcation, Branch, endings_of
-from engine.continuation.stops import PartialReason, Stop, budget_stop, partial_reasons
+from engine.continuation.stops import PartialReason, Stop, partial_reasons
 from engine.continuation.tracks import Track
 from engine.dynamics.roots.search import find_roots
 from engine.dynamics.roots.workspace import new_roots
@@ -77,7 +77,7 @@ class BranchSearch:
             if start is None or not 0 <= start.unknowns[-1] <= 1:
                 continue
             if (spent := self.budget.spent) or len(self.branches) >= _MOST_BRANCHES:
-                self.reasons.add(budget_stop(self.budget) if spent else "branch-limit")
+                self.reasons.add(self.budget.why_spent() if spent else "branch-limit")
                 return
             known = len(self.events)
             self._follow(problem, start)

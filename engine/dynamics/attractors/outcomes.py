@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from engine.arrays import Floats, Ints
-from engine.budget import Budget
 from engine.dynamics.attractors import limit_sets
 from engine.dynamics.results import Outcome, OutcomeKind, Reason, Regime
 from engine.model.evaluation import stock_capacity
@@ -68,8 +67,3 @@ def undetermined_reasons(ends: Floats) -> tuple[Reason, ...]:
     """The distinct reasons of those rows whose limit set is undetermined."""
     codes = ends[ends[:, limit_sets.KIND] == limit_sets.UNDETERMINED, limit_sets.REASON]
     return tuple(sorted({_REASONS[int(code)] for code in codes}))
-
-
-def partial_reason(budget: Budget) -> Reason:
-    """Why a result is unfinished, as the budget now stands."""
-    return "cancelled" if budget.cancelled() else "out-of-time" if budget.spent else "preview"
