@@ -9,7 +9,7 @@ import sympy
 from engine.errors import InputError
 from engine.model.program import FACTOR, FREE, HELD, INSTRUCTIONS, NONNEGATIVE, SINGULAR, Program, Tape
 from engine.model.schema import Model
-from engine.model.symbolic import Expr, Select, Symbols, divide, in_logarithm, is_singular
+from engine.model.symbolic import Expr, Select, Symbols, contains, derivative, divide, in_logarithm, is_singular
 
 
 class _Recorder:
@@ -100,7 +100,7 @@ def _reduced_rates(model: Model, symbols: Symbols) -> tuple[list[Expr], list[int
 
 def _affine_faces(slopes: list[list[Expr]], variables: Sequence[Expr]) -> list[bool]:
     n = len(variables)
-    depends = [[sum(slope.has(v) << k for k, v in enumerate(variables)) for slope in row] for row in slopes]
+    depends = [[sum(contains(slope, v) << k for k, v in enumerate(variables)) for slope in row] for row in slopes]
     faces = ([i for i in range(n) if not absent >> i & 1] for absent in range(2**n))
     return [
         not any(depends[i][j] & ~absent for i in present for j in present)
@@ -116,8 +116,8 @@ def derive(model: Model) -> Program:
         log if kind == SINGULAR else state
         for state, log, kind in zip(symbols.states, symbols.logs, kinds, strict=True)
     ]
-    slopes = [[rate.diff(variable) for variable in variables] for rate in rates]
-    sensitivities = [[rate.diff(parameter) for parameter in symbols.parameters] for rate in rates]
+    slopes = [[derivative(rate, variable) for variable in variables] for rate in rates]
+    sensitivities = [[derivative(rate, parameter) for parameter in symbols.parameters] for rate in rates]
     smooth = [i for i, kind in enumerate(kinds) if kind == FACTOR]
 
     def table(stretch: Sequence[Expr]) -> list[Expr]:
@@ -132,9 +132,9 @@ def derive(model: Model) -> Program:
     return Program(
         kinds=np.array(kinds, dtype=np.int64),
         affine=np.array(_affine_faces(slopes, variables)),
-        kinked=any(equation.has(Select) for equation in symbols.equations),
+        kinked=any(contains(equation, Select) for equation in symbols.equations),
         plain=_Recorder(symbols).tape(symbols.equations),
-        plain_jacobian=_Recorder(symbols).tape(f.diff(x) for f in symbols.equations for x in symbols.states),
+        plain_jacobian=_Recorder(symbols).tape(derivative(f, x) for f in symbols.equations for x in symbols.states),
         reduced=_Recorder(symbols).tape(table([1] * len(kinds))),
         flow=_Recorder(symbols, smooth).tape(rates),
         flow_jacobian=_Recorder(symbols, smooth).tape(
@@ -150,10 +150,10 @@ def derive_curvature(model: Model) -> Tape:
     indices = range(len(model.states))
     found: dict[tuple[int, ...], Expr] = {(i,): equation for i, equation in enumerate(symbols.equations)}
 
-    def derivative(key: tuple[int, ...]) -> Expr:
+    def partial(key: tuple[int, ...]) -> Expr:
         if key not in found:
-            found[key] = derivative(key[:-1]).diff(symbols.states[key[-1]])
+            found[key] = derivative(partial(key[:-1]), symbols.states[key[-1]])
         return found[key]
 
     keys = [key for order in (3, 4) for key in itertools.product(indices, repeat=order)]
-    return _Recorder(symbols).tape(derivative((key[0], *sorted(key[1:]))) for key in keys)
+    return _Recorder(symbols).tape(partial((key[0], *sorted(key[1:]))) for key in keys)

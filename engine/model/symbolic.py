@@ -1,6 +1,11 @@
-"""A model's expressions in SymPy, and the rewriting that keeps tiny states accurate."""
+"""A model's expressions in SymPy, their derivatives, and the rewriting that keeps tiny states accurate.
+
+Definitions make an expression a graph whose parts are shared. SymPy's `diff` and `has` walk it as a tree, which
+doubles with each min or max that is nested, so the functions here remember each part instead.
+"""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -10,6 +15,8 @@ from engine.model.schema import Model
 
 Expr = Any
 
+_remembered = lru_cache(maxsize=20_000)
+
 
 class Select(sympy.Function):
     """Select(c, a, b) is a where c >= 0, else b."""
@@ -18,9 +25,9 @@ class Select(sympy.Function):
     def eval(cls, condition: Expr, first: Expr, second: Expr) -> Expr:
         return first if first == second else None
 
-    def _eval_derivative(self, symbol: Expr) -> Expr:
-        condition, first, second = self.args
-        return Select(condition, first.diff(symbol), second.diff(symbol))
+    # Left to SymPy, every question about a sum or product of choices is passed down through all their parts.
+    is_commutative = True
+    is_number = False
 
 
 def _least(first: Expr, second: Expr) -> Expr:
@@ -71,6 +78,39 @@ class Symbols:
         return value_of(parse(text), self._named.__getitem__, _OPERATIONS, _number)
 
 
+@_remembered
+def _leaves(expression: Expr) -> frozenset[Expr]:
+    own = [expression] if expression.is_Symbol else [Select] if isinstance(expression, Select) else []
+    return frozenset(own).union(*map(_leaves, expression.args))
+
+
+def contains(expression: Expr, part: Expr) -> bool:
+    """`part` is a symbol, or Select for any choice."""
+    return part in _leaves(expression)
+
+
+@_remembered
+def derivative(expression: Expr, symbol: Expr) -> Expr:
+    if not contains(expression, symbol):
+        return sympy.S.Zero
+    if expression.is_Symbol:
+        return sympy.S.One
+    parts = expression.args
+    if isinstance(expression, Select):
+        return Select(parts[0], derivative(parts[1], symbol), derivative(parts[2], symbol))
+    slopes = {i: slope for i, part in enumerate(parts) if (slope := derivative(part, symbol)) != 0}
+    if expression.is_Add:
+        return sympy.Add(*slopes.values())
+    if expression.is_Mul:
+        return sympy.Add(*(sympy.Mul(*parts[:i], slope, *parts[i + 1 :]) for i, slope in slopes.items()))
+    if expression.is_Pow:
+        base, exponent = parts
+        terms = (slope * sympy.log(base) if i else slope * exponent / base for i, slope in slopes.items())
+        return expression * sympy.Add(*terms)
+    return expression.fdiff() * slopes.get(0, 0)
+
+
+@_remembered
 def _never_negative(expression: Expr) -> bool:
     """True if the form alone shows it, taking every name to be zero or more."""
     if expression.is_Atom:
@@ -85,13 +125,14 @@ def _never_negative(expression: Expr) -> bool:
     return isinstance(expression, sympy.exp)
 
 
+@_remembered
 def divide(expression: Expr, state: Expr) -> Expr | None:
     """The expression over `state`, where its form shows that it vanishes with that state."""
     if expression == state:
         return sympy.S.One
     if expression.is_Number and expression.is_zero:
         return sympy.S.Zero
-    if not expression.has(state):
+    if not contains(expression, state):
         return None
     if expression.is_Add:
         terms = [divide(term, state) for term in expression.args]
@@ -121,11 +162,12 @@ def _divide_choice(choice: Expr, state: Expr) -> Expr | None:
     return None
 
 
+@_remembered
 def is_singular(expression: Expr, state: Expr) -> bool:
     """Whether the state stands under a root, a logarithm or a fraction bar of its own."""
     if isinstance(expression, Select):
         # A ceiling over the state is never the chosen side at zero.
-        sides = [side for side in expression.args[1:] if (side * state).has(state)]
+        sides = [side for side in expression.args[1:] if contains(side * state, state)]
         return any(is_singular(side, state) for side in sides)
     if expression.is_Pow and not (expression.exp.is_Integer and expression.exp > 0):
         if divide(expression.base, state) is not None:
@@ -135,11 +177,12 @@ def is_singular(expression: Expr, state: Expr) -> bool:
     return any(is_singular(part, state) for part in expression.args)
 
 
+@_remembered
 def in_logarithm(expression: Expr, state: Expr, log: Expr) -> Expr:
     """The expression in terms of log = ln(state), with powers of the state as exponentials that can merge."""
     if expression == state:
         return sympy.exp(log)
-    if not expression.has(state):
+    if not contains(expression, state):
         return expression
     parts = [in_logarithm(part, state, log) for part in expression.args]
     if expression.is_Pow or isinstance(expression, sympy.log):
