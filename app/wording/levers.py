@@ -15,6 +15,14 @@ LEVERS = {
     "seasons": N_("Seasonal price and cost"),
     "demand": N_("Price falls with landings"),
     "loss": N_("Sudden loss of stock"),
+    "reserve": N_("Marine reserve"),
+    "productivity": N_("Falling productivity"),
+    "bad_years": N_("Runs of bad years"),
+    "price": N_("Lasting change in price"),
+    "cost": N_("Lasting change in fuel cost"),
+    "scarcity": N_("Price rises with scarcity"),
+    "overrun": N_("Catch above the quota"),
+    "delay": N_("Delay after the survey"),
 }
 LEVER_HELP = {
     "tax": N_("A charge on each unit landed. Fishing pays less, so boats leave."),
@@ -27,6 +35,16 @@ LEVER_HELP = {
     "seasons": N_("Price and cost rise and fall through each year."),
     "demand": N_("The more is landed, the less it sells for."),
     "loss": N_("Part of the stock dies at once, as in a heat wave or a spill."),
+    "reserve": N_("A share of the grounds is closed all year. The boats move to the rest."),
+    "productivity": N_(
+        "The stock grows more slowly for good, at once or little by little, as in a warming sea."
+    ),
+    "bad_years": N_("Growth is poor for several years in a row, once or again and again."),
+    "price": N_("The catch sells for more, or for less, from one year on."),
+    "cost": N_("Each unit of effort costs more, or less, from one year on."),
+    "scarcity": N_("The rarer the fish, the more it sells for, so fishing a low stock still pays."),
+    "overrun": N_("The fleet may take more than a quota or a harvest control rule allows."),
+    "delay": N_("The harvest control rule acts on the stock as it was some years before."),
 }
 SETTINGS = {
     "tax": N_("Landing tax"),
@@ -45,6 +63,19 @@ SETTINGS = {
     "price_drop": N_("Fall in price"),
     "landings": N_("Landings for that fall"),
     "loss": N_("Share lost"),
+    "reserve": N_("Share of the grounds closed"),
+    "growth_fall": N_("Fall in growth"),
+    "fall_years": N_("Years that it takes"),
+    "bad_fall": N_("Growth lost in a bad year"),
+    "bad_length": N_("Length of a run"),
+    "bad_every": N_("Comes back every"),
+    "persistence": N_("Persistence of chance"),
+    "price_change": N_("Change in price"),
+    "cost_change": N_("Change in cost"),
+    "price_rise": N_("Rise when the stock halves"),
+    "usual_stock": N_("Stock at the usual price"),
+    "overrun": N_("Excess over the limit"),
+    "lag": N_("Age of the survey"),
     "from": N_("From year"),
     "years": N_("Years ahead"),
     "discount": N_("Discount rate"),
@@ -65,6 +96,16 @@ SETTING_HELP = {
     "price_swing": N_("How far above its average it is in the peak month. Negative for below."),
     "cost_swing": N_("How far above its average it is in the peak month. Negative for below."),
     "landings": N_("The price falls in proportion to the landings, and by the share above at this catch."),
+    "growth_fall": N_("The share of its growth rate that the stock loses. Negative for a gain."),
+    "fall_years": N_("Growth falls in a straight line over this many years. 0 means at once."),
+    "bad_every": N_("The years from the start of one run to the start of the next. 0 means a single run."),
+    "persistence": N_("In the many futures, how much of one year's good or bad luck carries into the next."),
+    "cost_change": N_(
+        "Of the whole cost of effort. If fuel is half of that and its price doubles, this is 50%."
+    ),
+    "usual_stock": N_(
+        "As a share of the carrying capacity. The price is higher below this stock, and lower above it."
+    ),
     "discount": N_("How much less money counts for each year that it lies ahead."),
     "seed": N_("The same seed gives the same futures, in every scenario."),
     "spread": N_("How far each uncertain parameter typically lies from its value."),
@@ -79,6 +120,7 @@ _OBSTACLES = {
     "no-effort": N_("the model has no fishing effort"),
     "no-catch": N_("the model declares no catch"),
     "no-catchability": N_("the model has no catchability"),
+    "no-reserve": N_("the model has no area that can be closed"),
     "fixed-effort": N_("effort in this model does not respond to profit"),
     "yearly-steps": N_("the model moves in whole years"),
 }
@@ -89,6 +131,9 @@ _LEFT_OUT = {
     "creep": N_("catchability creep"),
     "seasons": N_("seasonal price and cost"),
     "loss": N_("the sudden loss of stock"),
+    "trend": N_("the years in which productivity is still falling"),
+    "bad_years": N_("the runs of bad years"),
+    "delay": N_("the delay after the survey"),
 }
 _EFFECT_NAMES = {
     "binds": N_("In effect"),

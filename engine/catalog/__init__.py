@@ -15,6 +15,10 @@ FISHERIES = (
     "juvenile-adult",
     "gordon-schaefer",
     "gause",
+    "marine-reserve",
+    "two-fleets",
+    "depensation",
+    "predator",
 )
 NORMAL_FORMS = ("saddle-node", "transcritical", "pitchfork", "hopf")
 CATALOG = FISHERIES + NORMAL_FORMS

@@ -92,6 +92,10 @@ def _effects(schedule: Schedule, runs: Runs, path: Floats) -> dict[str, dict[Eff
             "short": short & (ruled < quota),
         },
     }
+    effects["overrun"] = {"binds": limiting}
+    effects["delay"] = {"binds": schedule.in_force("rule")}
+    if "bad_years" in schedule.case.policy:
+        effects["bad_years"] = {"binds": schedule.bad_years()}
     if "cap" in schedule.levels:
         effort, cap = at[equations.roles.effort], schedule.levels["cap"]
         if equations.fleet == "fixed":
@@ -115,7 +119,7 @@ def _spells(schedule: Schedule, runs: Runs, path: Floats, done: int) -> tuple[Sp
             if end == last or each_year[end] != each_year[first]:
                 spells.append(Spell(lever, each_year[first], first, end))
                 first = end
-    return tuple(spells)
+    return tuple(spell for spell in spells if (spell.lever, spell.effect) != ("bad_years", "idle"))
 
 
 def kobe_path(stock: Floats, catch: Floats, msy_stock: float, msy_catch: float) -> tuple[Floats, Floats]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from engine.fishery.policy.levers import DISCOUNT, Policy
+from engine.fishery.policy.levers import DISCOUNT, LASTING_PRESSURES, Policy
 from engine.fishery.roles import (
     catch_text,
 )
@@ -35,11 +35,11 @@ def reference_points(
     discount: float = DISCOUNT.value,
     policy: Policy | None = None,
 ) -> References:
-    """`discount` is per unit of time. Of a policy, only a price that falls with landings counts here."""
+    """`discount` is per unit of time. Of a policy, only the LASTING_PRESSURES count here."""
     discount = check_parameter(DISCOUNT, discount)
     if not catch_text(model):
         return References({}, dict.fromkeys(POINTS, "no-catch"), discount)
-    finder = PointFinder(model, parameters, (policy or Policy()).only("demand"))
+    finder = PointFinder(model, parameters, (policy or Policy()).only(*LASTING_PRESSURES))
     mey = finder.best(finder.profit) if finder.profit else "no-profit"
     found = {
         "msy": finder.best(finder.catch),

@@ -11,8 +11,8 @@ from engine.dynamics.equilibria import find_equilibria
 from engine.errors import InputError
 from engine.model.evaluation import evaluate, stock_capacity
 from engine.model.inputs import parameter_values
-from engine.model.rewriting import ModelBuilder
-from engine.model.schema import Fishery, Model, Parameter, State
+from engine.model.rewriting import ModelBuilder, depends_on
+from engine.model.schema import Fishery, Fleet, Model, Parameter, State
 
 # What sets the catch: an effort that follows its own equation, a fixed effort, a harvest of each stage,
 # or the catch expression alone.
@@ -44,10 +44,20 @@ def catch_text(model: Model) -> str:
 
 
 def profit_text(model: Model) -> str:
+    return roles_of(model).profit_text
+
+
+def fleet_mix(model: Model) -> tuple[str, ...]:
+    """The states that share the effort out between fleets. Like the effort, they answer to profit."""
     roles = roles_of(model)
-    if not roles.profit and roles.catch and roles.price and roles.cost and roles.effort:
-        return f"{roles.price}*({roles.catch}) - {roles.cost}*{roles.effort}"
-    return roles.profit
+    used = set().union(*(depends_on(model, fleet.effort) for fleet in roles.fleets))
+    fixed = {roles.stock, roles.effort, roles.competitor}
+    return tuple(name for name in model.state_names if name in used - fixed)
+
+
+def fleet_key(fleet: Fleet, series: str) -> str:
+    """Where a projection or an ensemble has one fleet's catch, effort or profit among its yearly series."""
+    return f"{fleet.name}.{series}"
 
 
 def change_text(model: Model, state: State) -> str:

@@ -12,7 +12,7 @@ from engine.dynamics.results import DEFAULT_THRESHOLD
 from engine.fishery.policy import years as kernel
 from engine.fishery.policy.accounts import RENT, SERIES, Accounted, accounted_model
 from engine.fishery.policy.equations import NO_LIMIT
-from engine.fishery.policy.levers import Policy
+from engine.fishery.policy.levers import LEVER_OF, Policy
 from engine.fishery.roles import capacity_text, size_text, typical_catch
 from engine.fishery.transform import is_taken
 from engine.model.compiled import compiled
@@ -20,8 +20,11 @@ from engine.model.evaluation import evaluate
 from engine.model.inputs import parameter_values, start_vector
 from engine.model.schema import Model
 
-_SWITCHED = {"tax": "tax", "fee": "fee", "creep": "creep", "price_drop": "demand"}
-_SWITCHED |= {"price_swing": "seasons", "cost_swing": "seasons"}
+# Settings that are zero until their lever begins.
+_SWITCHED = (
+    *("tax", "fee", "creep", "price_drop", "price_swing", "cost_swing"),
+    *("price_change", "cost_change", "price_rise"),
+)
 
 
 @dataclass(frozen=True)
@@ -101,14 +104,35 @@ class Schedule:
             return self.in_force("quota") | self.in_force("rule")
         return self.in_force("quota") & self.equations.taken
 
+    def bad_years(self) -> Bools:
+        policy = self.case.policy
+        since = (self.begins - policy.starts["bad_years"]) % (policy.values["bad_every"] or math.inf)
+        return self.in_force("bad_years") & (since < policy.values["bad_length"])
+
+    def _falling_growth(self) -> dict[str, Floats]:
+        """In each stretch, the share of growth lost is growth_fall + growth_trend × time."""
+        policy = self.case.policy
+        first = policy.starts["productivity"]
+        fall, years = policy.values["growth_fall"], policy.values["fall_years"]
+        fallen = self.begins >= first + years
+        trend = fall / max(years, 1) * (self.in_force("productivity") & ~fallen)
+        return {"growth_fall": fall * fallen - trend * first, "growth_trend": trend}
+
     def _levels(self) -> dict[str, Floats]:
         """The settings that change from stretch to stretch."""
         values = self.case.policy.values
         closed = values.get("closed", 0.0) * self.in_force("season")
         shut = (self.begins + self.ends) / 2 % 1 < closed
         levels: dict[str, Any] = {
-            key: values.get(key, 0.0) * self.in_force(kind) for key, kind in _SWITCHED.items()
+            key: values.get(key, 0.0) * self.in_force(LEVER_OF[key]) for key in _SWITCHED
         }
+        if "reserve" in values:
+            before = self.base_values[self.equations.roles.reserve]
+            levels["reserve"] = np.where(self.in_force("reserve"), values["reserve"], before)
+        if "growth_fall" in values:
+            levels |= self._falling_growth()
+        if "bad_fall" in values:
+            levels["bad_fall"] = values["bad_fall"] * self.bad_years()
         levels |= {
             "cap": np.where(self.in_force("cap"), values.get("cap", 0.0), NO_LIMIT),
             # A quota that is always taken is spread over the year, and the closure with it.
@@ -133,7 +157,9 @@ class Schedule:
         # A year's allowance is caught in its open part.
         packed = self.in_force("season") & ~self.imposed & (not self.case.model.discrete)
         table[:, kernel.PACE] = 1 / np.maximum(1 - values.get("closed", 0.0) * packed, 1e-9)
+        table[:, kernel.PACE] *= 1 + values.get("overrun", 0.0) * self.in_force("overrun")
         rule = [values.get(f"rule_{key}", 0.0) for key in ("rate", "trigger", "limit", "change", "waived")]
+        rule += [policy.starts.get("delay", math.inf), values.get("lag", 0.0)]
         lost = self.case.model.state_names if roles.harvests else (roles.stock,)
         return kernel.Plan(
             stretches=np.column_stack([table, *self.levels.values()]),

@@ -26,10 +26,12 @@ def suggest(
     kind: str,
 ) -> dict[str, float]:
     """The lever's entry in a policy table: aimed at MEY or MSY where they are known, in round numbers."""
-    usual = {key: parameter.value for key, parameter in lever_parameters(model, parameters).items()}
+    described = lever_parameters(model, parameters)
+    usual = {key: parameter.value for key, parameter in described.items()}
     points = {name: p for name, p in (references.points if references else {}).items() if p.fished}
     msy, target = points.get("msy"), points.get("mey") or points.get("msy")
-    unfished = (references and references.unfished) or float(stock_capacity(model, parameters))
+    capacity = float(stock_capacity(model, parameters))
+    unfished = (references and references.unfished) or capacity
     catch = max(msy.harvests, default=msy.catch) if msy else typical_catch(model, parameters)
     quota, stock = 0.8 * catch, start[roles_of(model).stock]
     if msy and stock < msy.stock:
@@ -51,9 +53,17 @@ def suggest(
             "rule_change": 0.15,
             "rule_waived": stock < 0.4 * unfished,  # or a depleted stock's tiny first limit would crawl up
         },
+        "reserve": {"reserve": float(np.clip(0.3, *described["reserve"].range or (0, 1)))},
         "creep": {"creep": TYPICAL_CREEP},
         "seasons": {"price_swing": 0.2, "cost_swing": 0.1},
         "demand": {"price_drop": 0.2, "landings": catch},
         "loss": {"loss": 0.5, "from": 10},
+        "productivity": {"growth_fall": 0.2, "fall_years": 0},
+        "bad_years": {"bad_fall": 0.5, "bad_length": 3, "bad_every": 10, "persistence": 0.5, "from": 5},
+        "price": {"price_change": 0.25},
+        "cost": {"cost_change": 0.25},
+        "scarcity": {"price_rise": 0.25, "usual_stock": min(max(stock / (capacity or 1), 0.05), 1)},
+        "overrun": {"overrun": 0.2},
+        "delay": {"lag": 2},
     }
     return {key: float(f"{value:.3g}") for key, value in settings[kind].items()}

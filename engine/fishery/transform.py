@@ -8,10 +8,10 @@ from functools import lru_cache
 from typing import Literal
 
 from engine.fishery.policy.equations import Equations
-from engine.fishery.policy.levers import SETTINGS, Policy
+from engine.fishery.policy.levers import LASTING_PRESSURES, POLICIES, SETTINGS, Policy
 from engine.fishery.roles import roles_of, size_text, state_named, typical_catch
 from engine.model.evaluation import evaluate, stock_capacity
-from engine.model.inputs import parameter_values
+from engine.model.inputs import parameter_named, parameter_values
 from engine.model.schema import Model, Parameter
 
 LeftOut = Literal[
@@ -21,8 +21,23 @@ LeftOut = Literal[
     "creep",
     "seasons",
     "loss",
+    "trend",  # productivity has already fallen all the way
+    "bad_years",
+    "delay",  # the rule sees today's stock
 ]
-CONSTANT_LEVERS = ("tax", "fee", "cap", "quota", "season", "rule", "demand")
+CONSTANT_LEVERS = (*POLICIES, *LASTING_PRESSURES, "overrun")
+# The ranges of settings that are shares, and so suit any model.
+_SHARES = {
+    "closed": (0.0, 1.0),
+    "price_drop": (0.0, 1.0),
+    "reserve": (0.0, 0.9),
+    "growth_fall": (0.0, 0.9),
+    "price_change": (-0.8, 1.0),
+    "cost_change": (-0.8, 1.0),
+    "price_rise": (0.0, 2.0),
+    "usual_stock": (0.05, 1.0),
+    "overrun": (0.0, 1.0),
+}
 _LIMITS = {setting.name: setting for settings in SETTINGS.values() for setting in settings}
 
 
@@ -72,37 +87,51 @@ def lever_parameters(model: Model, parameters: Mapping[str, float]) -> dict[str,
         "fee": (-cost, 3 * cost, units.get(roles.cost, "")),
         "cap": (0.0, effort, units.get(roles.effort, "")),
         "quota": (0.0, catch if roles.harvests else 1.3 * catch, roles.catch_unit),
-        "closed": (0.0, 1.0, ""),
         "rule_rate": (0.0, 4 * catch / stock if stock > 0 else 1.0, "1/year" if roles.catch_unit else ""),
         "rule_trigger": (0.0, stock, stock_unit),
         "rule_limit": (0.0, stock, stock_unit),
-        "price_drop": (0.0, 1.0, ""),
         "landings": (0.1 * catch, 2 * catch, roles.catch_unit),
     }
     described = {}
     for key, (low, high, unit) in spans.items():
         span = (math.copysign(_round_up(abs(low)), low) if low else 0.0, _round_up(high))
         described[key] = dataclasses.replace(_LIMITS[key], value=span[1] / 2, range=span, unit=unit)
+    for key, span in _SHARES.items():
+        described[key] = dataclasses.replace(_LIMITS[key], value=span[1] / 2, range=span, unit="")
+    if roles.reserve:
+        # The slider stays within the model's own, whose equations may not hold beyond it.
+        low, high = parameter_named(model, roles.reserve).range or (0.0, 1.0)
+        span = (max(low, 0.0), min(high, _SHARES["reserve"][1]))
+        described["reserve"] = dataclasses.replace(described["reserve"], value=sum(span) / 2, range=span)
     return described
 
 
 def left_out(model: Model, policy: Policy) -> tuple[LeftOut, ...]:
     """What `apply_policy` cannot show, because it changes with time."""
-    late: tuple[LeftOut, ...] = ("start",) if any(policy.only(*CONSTANT_LEVERS).starts.values()) else ()
-    varying: tuple[LeftOut, ...] = ("season", "rule", "creep", "seasons", "loss")
-    return late + tuple(
-        kind for kind in varying if kind in policy and not (model.discrete and kind == "season")
-    )
+    missed: dict[LeftOut, object] = {
+        "start": any(policy.only(*CONSTANT_LEVERS).starts.values()),
+        "season": "season" in policy and not model.discrete,
+        "rule": "rule" in policy,
+        "creep": "creep" in policy,
+        "seasons": "seasons" in policy,
+        "loss": "loss" in policy,
+        "trend": policy.values.get("fall_years"),
+        "bad_years": "bad_years" in policy,
+        "delay": "rule" in policy and policy.values.get("lag"),
+    }
+    return tuple(code for code, applies in missed.items() if applies)
 
 
 def last_change(policy: Policy) -> int:
     """The first year by whose start every lever has begun and every passing event is over."""
-    return max(policy.starts.values(), default=-1) + 1
+    lasts = {"productivity": policy.values.get("fall_years"), "bad_years": policy.values.get("bad_length")}
+    return max((year + int(lasts.get(kind) or 1) for kind, year in policy.starts.items()), default=0)
 
 
 def varies_in_time(model: Model, policy: Policy) -> bool:
     """Whether `apply_policy` differs from the real thing even after the `last_change`."""
-    return bool({*left_out(model, policy)} - {"start", "loss"})
+    passing = {"start", "loss", "trend", "bad_years"}
+    return bool({*left_out(model, policy)} - passing or policy.values.get("bad_every"))
 
 
 def apply_policy(model: Model, parameters: Mapping[str, float], policy: Policy) -> Managed:

@@ -9,7 +9,16 @@ import sympy
 from engine.errors import InputError
 from engine.model.program import FACTOR, FREE, HELD, INSTRUCTIONS, NONNEGATIVE, SINGULAR, Program, Tape
 from engine.model.schema import Model
-from engine.model.symbolic import Expr, Select, Symbols, contains, derivative, divide, in_logarithm, is_singular
+from engine.model.symbolic import (
+    Expr,
+    Select,
+    Symbols,
+    contains,
+    derivative,
+    divide,
+    in_logarithm,
+    is_singular,
+)
 
 
 class _Recorder:
@@ -100,7 +109,9 @@ def _reduced_rates(model: Model, symbols: Symbols) -> tuple[list[Expr], list[int
 
 def _affine_faces(slopes: list[list[Expr]], variables: Sequence[Expr]) -> list[bool]:
     n = len(variables)
-    depends = [[sum(contains(slope, v) << k for k, v in enumerate(variables)) for slope in row] for row in slopes]
+    depends = [
+        [sum(contains(slope, v) << k for k, v in enumerate(variables)) for slope in row] for row in slopes
+    ]
     faces = ([i for i in range(n) if not absent >> i & 1] for absent in range(2**n))
     return [
         not any(depends[i][j] & ~absent for i in present for j in present)
@@ -134,7 +145,9 @@ def derive(model: Model) -> Program:
         affine=np.array(_affine_faces(slopes, variables)),
         kinked=any(contains(equation, Select) for equation in symbols.equations),
         plain=_Recorder(symbols).tape(symbols.equations),
-        plain_jacobian=_Recorder(symbols).tape(derivative(f, x) for f in symbols.equations for x in symbols.states),
+        plain_jacobian=_Recorder(symbols).tape(
+            derivative(f, x) for f in symbols.equations for x in symbols.states
+        ),
         reduced=_Recorder(symbols).tape(table([1] * len(kinds))),
         flow=_Recorder(symbols, smooth).tape(rates),
         flow_jacobian=_Recorder(symbols, smooth).tape(

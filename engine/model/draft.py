@@ -34,6 +34,8 @@ SECTIONS = {
         "catch",
         "capacity",
         "profit",
+        "growth",
+        "reserve",
     ),
 }
 MOST_ROWS = {
@@ -255,7 +257,7 @@ def _roles(row: Mapping[str, str], base: Model, checked: Checked) -> Fishery | N
         checked.mistakes["fishery", 0, "stock"] = InputError(
             "Say which state is the stock, or empty every role."
         )
-    return replace(base.fishery or Fishery(""), **roles, harvests=())
+    return replace(base.fishery or Fishery(""), **roles, harvests=(), fleets=())
 
 
 def _with_the_rest(model: Model, states: list[State], base: Model) -> Model:
@@ -277,8 +279,8 @@ def _with_the_rest(model: Model, states: list[State], base: Model) -> Model:
     for n, state in enumerate(states):
         if state.scale:
             attempt(states=(*model.states[:n], state, *model.states[n + 1 :]))
-    if model.fishery and base.fishery and base.fishery.harvests:
-        attempt(fishery=replace(model.fishery, harvests=base.fishery.harvests))
+    if model.fishery and base.fishery and (base.fishery.harvests or base.fishery.fleets):
+        attempt(fishery=replace(model.fishery, harvests=base.fishery.harvests, fleets=base.fishery.fleets))
     for key in ("domain", "remarks", "presets", "equilibrium_names"):
         if getattr(base, key):
             attempt(**{key: getattr(base, key)})

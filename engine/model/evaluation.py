@@ -71,10 +71,7 @@ def fishery_series(model: Model, parameters: Mapping[str, float], states: Floats
     if roles is None:
         return {}
     values = {**parameters, **dict(zip(model.state_names, np.moveaxis(states, -1, 0), strict=True))}
-    profit = roles.profit
-    if not profit and roles.catch and roles.price and roles.cost and roles.effort:
-        profit = f"{roles.price}*({roles.catch}) - {roles.cost}*{roles.effort}"
-    texts = {"stock": roles.stock, "effort": roles.effort, "catch": roles.catch, "profit": profit}
+    texts = {"stock": roles.stock, "effort": roles.effort, "catch": roles.catch, "profit": roles.profit_text}
     return {
         role: np.broadcast_to(evaluate(model, text, values), states.shape[:-1])
         for role, text in texts.items()

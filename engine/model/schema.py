@@ -74,12 +74,23 @@ class Axis:
 
 
 @dataclass(frozen=True)
+class Fleet:
+    """One of several fleets on a stock. Their efforts and catches add up to the fishery's."""
+
+    name: str
+    effort: str  # an expression
+    catch: str  # an expression
+    cost: str = ""  # a parameter, if its cost of effort is not the fishery's
+    label: str = ""
+
+
+@dataclass(frozen=True)
 class Fishery:
     """Which parts of the equations mean what. Only `stock` is required."""
 
     stock: str  # a state
     effort: str = ""  # a state or a parameter
-    competitor: str = ""  # a state
+    competitor: str = ""  # a state: another species, be it a rival or a predator
     catchability: str = ""  # a parameter
     price: str = ""  # a parameter, per unit of catch
     cost: str = ""  # a parameter, per unit of effort
@@ -89,6 +100,22 @@ class Fishery:
     harvests: tuple[str, ...] = ()  # for stages: one parameter a state, taken from it each step
     catch_unit: str = ""
     profit_unit: str = ""
+    growth: str = ""  # a parameter, which falls with productivity
+    reserve: str = ""  # a parameter: the share of the grounds that is closed
+    fleets: tuple[Fleet, ...] = ()
+
+    @property
+    def costs(self) -> tuple[str, ...]:
+        """Every parameter that is a cost of effort."""
+        return tuple(dict.fromkeys(filter(None, (self.cost, *(fleet.cost for fleet in self.fleets)))))
+
+    @property
+    def profit_text(self) -> str:
+        """The profit as declared, or else revenue less cost. Empty if neither is known."""
+        if self.profit or not (self.catch and self.price and self.cost and self.effort):
+            return self.profit
+        spent = [f"{fleet.cost or self.cost}*({fleet.effort})" for fleet in self.fleets]
+        return " - ".join([f"{self.price}*({self.catch})", *(spent or [f"{self.cost}*{self.effort}"])])
 
 
 @dataclass(frozen=True)

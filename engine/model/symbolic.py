@@ -1,7 +1,7 @@
 """A model's expressions in SymPy, their derivatives, and the rewriting that keeps tiny states accurate.
 
-Definitions make an expression a graph whose parts are shared. SymPy's `diff` and `has` walk it as a tree, which
-doubles with each min or max that is nested, so the functions here remember each part instead.
+Definitions make an expression a graph whose parts are shared. SymPy's `diff` and `has` walk it as a tree,
+which doubles with each min or max that is nested, so the functions here remember each part instead.
 """
 
 import math

@@ -54,6 +54,9 @@ def check_model(model: Model) -> Model:
         ):
             if getattr(model.fishery, role):
                 check(f"fishery.{role}", getattr(model.fishery, role), names)
+        for fleet in model.fishery.fleets:
+            check("fishery.fleets.effort", fleet.effort, known)
+            check("fishery.fleets.catch", fleet.catch, known)
     _check_values(model)
     _check_references(model)
     return model
@@ -108,6 +111,8 @@ def _check_roles(model: Model, roles: Fishery) -> None:
         ("catchability", parameters),
         ("price", parameters),
         ("cost", parameters),
+        ("growth", parameters),
+        ("reserve", parameters),
     ):
         if getattr(roles, role):
             _among(f"fishery.{role}", [getattr(roles, role)], known)
@@ -116,6 +121,22 @@ def _check_roles(model: Model, roles: Fishery) -> None:
     _among("fishery.harvests", roles.harvests, parameters)
     if roles.harvests and len(set(roles.harvests)) != len(states):
         raise InputError("Name one harvest parameter for each state.", field="fishery.harvests")
+    if roles.fleets:
+        _check_fleets(model, roles)
+
+
+def _check_fleets(model: Model, roles: Fishery) -> None:
+    path = "fishery.fleets"
+    if len(roles.fleets) > limits.FLEETS:
+        raise InputError("{key} may have at most {limit} entries.", field=path, key=path, limit=limits.FLEETS)
+    if not (roles.effort and roles.catch) or roles.harvests:
+        raise InputError(
+            "Fleets need the roles effort and catch, for their totals, and no stages.", field=path
+        )
+    with located(path):
+        for index, fleet in enumerate(roles.fleets):
+            check_name(fleet.name, [other.name for other in roles.fleets[:index]])
+    _among(f"{path}.cost", roles.costs, model.parameter_names)
 
 
 def _check_values(model: Model) -> None:

@@ -29,6 +29,7 @@ def model_texts():
             yield from (preset.label, preset.note, *preset.labels.values())
         if model.fishery:
             yield from (model.fishery.catch_unit, model.fishery.profit_unit)
+            yield from (fleet.label for fleet in model.fishery.fleets)
 
 
 def lesson_texts():

@@ -9,7 +9,7 @@ from app.scenario import Scenario
 from app.wording.names import Names, titled
 from engine.fishery.margins import Margins, safety_margins
 from engine.fishery.outlook import Comparison, compare
-from engine.fishery.policy import PRESSURES, SETTINGS
+from engine.fishery.policy import LASTING_PRESSURES, PRESSURES, SETTINGS
 from engine.fishery.projection import Projection, project_each
 from engine.fishery.reference import References, reference_points
 from engine.fishery.risk import JointDraws
@@ -77,7 +77,7 @@ class Desk:
             self.case.model,
             self.case.parameters,
             discount=self.settings.discount,
-            policy=self.policy.only("demand"),
+            policy=self.policy.only(*LASTING_PRESSURES),
             label=_("Finding the reference points"),
             seconds=_QUICK,
         )

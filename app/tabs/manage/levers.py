@@ -28,6 +28,8 @@ _SLIDERS = {
     "price_swing": (-0.5, 0.5),
     "cost_swing": (-0.5, 0.5),
     "loss": (0.0, 1.0),
+    "bad_fall": (0.0, 1.0),
+    "persistence": (0.0, 0.9),
 }
 
 
@@ -105,6 +107,10 @@ def _settings(desk: Desk, kind: str) -> list[Node]:
     elif kind == "quota" and fleet_kind(model) != "none":
         ways = [(1, _("Always caught in full")), (0, _("Only an upper limit"))]
         fields.append(choice("policy.quota.taken", _("The quota is"), ways, default=1))
+    if kind == "overrun" and not desk.policy.only("quota", "rule"):
+        fields.append(hint(_("It has no effect without a quota or a harvest control rule.")))
+    if kind == "delay" and "rule" not in desk.policy:
+        fields.append(hint(_("It has no effect without a harvest control rule.")))
     label = _("In year") if kind == "loss" else _(words.SETTINGS["from"])
     return [*fields, number_field(f"policy.{kind}.from", label, default=0)]
 

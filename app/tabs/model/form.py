@@ -132,13 +132,15 @@ def _roles() -> list[Node]:
     roles = {
         "stock": (_("Stock"), state),
         "effort": (_("Effort"), _("a state or a parameter")),
-        "competitor": (_("Competitor"), state),
+        "competitor": (_("Competitor or predator"), state),
         "catchability": (_("Catchability"), parameter),
         "price": (_("Price"), parameter),
         "cost": (_("Cost of effort"), parameter),
         "catch": (_("Catch"), _("a formula")),
         "capacity": (_("Unfished stock"), _("a formula")),
         "profit": (_("Profit"), _("price × catch − cost × effort")),
+        "growth": (_("Growth rate"), parameter),
+        "reserve": (_("Share closed to fishing"), parameter),
     }
     boxes = [
         text_field(_path("fishery", 0, key), label, placeholder=kind, code=True)

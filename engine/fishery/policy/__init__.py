@@ -1,6 +1,7 @@
 """Policies and pressures: the levers as data, the equations under them, and the run through the years."""
 
 from engine.fishery.policy.levers import (
+    LASTING_PRESSURES,
     LEVER_OF,
     MOST_YEARS,
     POLICIES,
@@ -19,6 +20,7 @@ from engine.fishery.policy.levers import (
 )
 
 __all__ = [
+    "LASTING_PRESSURES",
     "LEVER_OF",
     "MOST_YEARS",
     "POLICIES",

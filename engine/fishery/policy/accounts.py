@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from engine.fishery.policy.equations import Equations
+from engine.fishery.roles import fleet_key
 from engine.model.schema import Model, State
 
 SERIES = ("stock", "catch", "effort", "profit", "public")  # public: taxes and fees, less subsidies
@@ -26,13 +27,15 @@ def accounted_model(model: Model, kinds: tuple[str, ...], taken: bool, stage: in
     builder.set_equation(
         stock, f"({equation})*exp({noise})" if model.discrete else f"{equation} + {noise}*{stock}"
     )
-    rates = {key: equations.series[key] for key in SERIES if key in equations.series}
+    sizes = {key: key for key in SERIES} | {RENT: "profit"}
+    sizes |= {fleet_key(fleet, key): key for fleet in equations.roles.fleets for key in SERIES}
+    rates = {key: equations.series[key] for key in sizes if key in equations.series}
     if "profit" in rates:
         rates[RENT] = " + ".join(f"({rates[key]})" for key in ("profit", "public") if key in rates)
     for key, rate in rates.items():
         # The integrator is exact to a ten-thousandth of a scale, which is more than a total needs.
-        scale = f"1e4*{equations.setting('profit_size' if key == RENT else f'{key}_size')}"
-        name = builder.add_state(State(f"total_{key}", "0", 0.0, (-1.0, 1.0), scale=scale))
+        scale = f"1e4*{equations.setting(f'{sizes[key]}_size')}"
+        name = builder.add_state(State(f"total_{sizes[key]}", "0", 0.0, (-1.0, 1.0), scale=scale))
         if model.discrete:
             rate = f"{name} + ({rate})"
         elif key == RENT:

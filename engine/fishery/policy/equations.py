@@ -6,11 +6,21 @@ form. Idle boats still cost, as in the regulated open access of Homans and Wilen
 """
 
 import dataclasses
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 from engine.errors import InputError
-from engine.fishery.roles import capacity_text, catch_text, fleet_kind, profit_text, roles_of, size_text
+from engine.fishery.policy import market
+from engine.fishery.roles import (
+    capacity_text,
+    catch_text,
+    fleet_key,
+    fleet_kind,
+    fleet_mix,
+    profit_text,
+    roles_of,
+    size_text,
+)
 from engine.model.rewriting import ModelBuilder, depends_on, vanishes_with
 from engine.model.schema import Model, Parameter, State
 
@@ -29,6 +39,13 @@ _SYMBOLS = {
     "rule_limit": "B_lim",
     "price_drop": "eta",
     "landings": "H_ref",
+    "reserve": "A_closed",
+    "growth_fall": "d_growth",
+    "price_change": "d_price",
+    "cost_change": "d_cost",
+    "price_rise": "rho",
+    "usual_stock": "B_ref",
+    "overrun": "omega",
 }
 
 
@@ -46,7 +63,14 @@ class Equations:
         self.names: dict[str, str] = {}
         self.series = {"stock": self.roles.stock, "effort": self.roles.effort, "catch": catch_text(model)}
         self.series["profit"] = profit_text(model)
+        for fleet in self.roles.fleets:
+            self.series |= {fleet_key(fleet, key): getattr(fleet, key) for key in ("catch", "effort")}
+        self.mix = fleet_mix(model)
         self.clock, self.remnant = "", f"(1e-3*({capacity_text(model)}))"
+        if "productivity" in kinds or "bad_years" in kinds:
+            self._scale_growth()
+        if "reserve" in kinds:
+            self.replace(self.roles.reserve, self.setting("reserve"))
         if "creep" in kinds:
             growth = f"(1 + {self.setting('creep')})^({self.time()} - {self.setting('creep_from')})"
             self.replace(self.roles.catchability, f"{self.roles.catchability}*{growth}")
@@ -84,6 +108,29 @@ class Equations:
             )
         self.series = {key: old and self.builder.rewrite(old, change) for key, old in self.series.items()}
 
+    def _scale_growth(self) -> None:
+        """The growth parameter, or else the recruits to a first stage or the stock's natural change."""
+        roles, builder, factors = self.roles, self.builder, []
+        if "productivity" in self.kinds:
+            trend = f" - {self.setting('growth_trend')}*{self.time()}" if self.scheduled else ""
+            factors.append(f"(1 - {self.setting('growth_fall')}{trend})")
+        if "bad_years" in self.kinds:
+            factors.append(f"(1 - {self.setting('bad_fall')})")
+        kept = "*".join(factors)
+        if roles.growth:
+            self.replace(roles.growth, f"{roles.growth}*{kept}")
+            return
+        recruits = bool(roles.harvests) and self.base.discrete
+        name = self.base.state_names[0] if recruits else roles.stock
+        equation = builder.rewrite(builder.states[name].equation, {})
+        if self.fleet == "none":
+            natural = f"{equation} + ({roles.catch or 0})"
+        else:
+            natural = builder.rewrite(equation, dict.fromkeys(roles.harvests or (roles.effort,), "0"))
+        if self.base.discrete and not recruits:
+            natural = f"{natural} - {name}"
+        builder.set_equation(name, f"{equation} - (1 - {kept})*({natural})")
+
     def _allowed(self) -> str:
         if self.scheduled:
             return self.setting("allowed") if {"quota", "rule"} & {*self.kinds} else ""
@@ -93,7 +140,10 @@ class Equations:
             stock = self.roles.stock
             ramp = f"({stock} - {limit})/max({trigger} - {limit}, 1e-6*({capacity_text(self.base)}))"
             limits.append(f"{rate}*{stock}*min(1, max(0, {ramp}))")
-        return self.builder.define("allowed", f"min({', '.join(limits)}, {NO_LIMIT})") if limits else ""
+        if not limits:
+            return ""
+        overrun = f"(1 + {self.setting('overrun')})*" if "overrun" in self.kinds else ""
+        return self.builder.define("allowed", f"{overrun}min({', '.join(limits)}, {NO_LIMIT})")
 
     def _harvest(self, stage: int) -> None:
         for index, name in enumerate(self.roles.harvests if self.allowed or "season" in self.kinds else ()):
@@ -128,7 +178,9 @@ class Equations:
         else:
             for name in self.base.state_names:
                 equation = builder.states[name].equation
-                if name != roles.effort and roles.effort in depends_on(builder.model(), equation):
+                if name not in (roles.effort, *self.mix) and roles.effort in depends_on(
+                    builder.model(), equation
+                ):
                     idle = builder.rewrite(equation, {self.series["effort"]: "0"})
                     builder.set_equation(name, self._average(builder.rewrite(equation, full), idle))
         self.series["catch"] = builder.define("catch", f"{self.share}*{catch}")
@@ -138,8 +190,8 @@ class Equations:
             for key in filter(self.series.get, ("effort", "profit")):
                 self.series[key] = f"({trying})*{self.share}*{builder.rewrite(self.series[key], full)}"
 
-    def _average(self, fishing: str, idle: str) -> str:
-        return f"{idle} + {self.share}*({fishing} - {idle})"
+    def _average(self, fishing: str, idle: str, share: str = "") -> str:
+        return f"{idle} + ({share or self.share})*({fishing} - {idle})"
 
     def _idle(self, text: str) -> str:
         """The fleet's equation or profit when it earns nothing: at no price, or else its costs alone."""
@@ -148,50 +200,52 @@ class Equations:
             with suppress(InputError):  # it may divide by the price
                 return self.builder.rewrite(text, {roles.price: "0"})
         if roles.cost in used:
-            return f"({self.builder.rewrite(text, {})} - {self.builder.rewrite(text, {roles.cost: '0'})})"
+            free = dict.fromkeys(roles.costs, "0")
+            return f"({self.builder.rewrite(text, {})} - {self.builder.rewrite(text, free)})"
         return self.builder.rewrite(text, {roles.stock: "0"})
 
     def _market(self) -> None:
-        """Prices and costs, in the profit and the fleet's equation."""
-        builder, roles, kinds = self.builder, self.roles, self.kinds
-        fleet = builder.states[roles.effort].equation if self.fleet == "open" else ""
-        profit, price, cost = self.series["profit"], roles.price, roles.cost
-        if self.share and self.fleet == "open":
-            fleet = self._average(builder.rewrite(fleet, {}), self._idle(fleet))
-            if profit and self.taken and price:
-                profit = (
-                    f"{builder.rewrite(profit, {})} + {price}*({self.series['catch']} - {self.free_catch})"
-                )
-            elif profit and not self.taken:
+        """Prices and costs, in the profit and in the equations that answer to it."""
+        builder, roles, profit = self.builder, self.roles, self.series["profit"]
+        movers = (*self.mix, roles.effort) if self.fleet == "open" else self.mix
+        if self.share:
+            # Effort that follows a quota is at work all through the open season.
+            working = self._switch(self.open, self.share) if self.taken else self.share
+            for name in movers:
+                own = builder.states[name].equation
+                share = working if name in self.mix else self.share
+                builder.set_equation(name, self._average(builder.rewrite(own, {}), self._idle(own), share))
+        if self.share and profit and self.fleet == "open":
+            if self.taken and roles.price:
+                extra = f"{self.series['catch']} - {self.free_catch}"
+                profit = f"{builder.rewrite(profit, {})} + {roles.price}*({extra})"
+            elif not self.taken:
                 profit = self._average(builder.rewrite(profit, {}), self._idle(profit))
         elif self.share and profit and self.fleet == "none":
             profit = f"{self.share}*({profit})"
-        if "seasons" in kinds:
-            wave = f"cos(6.283185307179586*({self.time()} - ({self.setting('peak_month')} - 0.5)/12))"
-            price = price and f"{price}*(1 + {self.setting('price_swing')}*{wave})"
-            cost = cost and f"{cost}*(1 + {self.setting('cost_swing')}*{wave})"
-        if "demand" in kinds:
-            drop = f"{self.setting('price_drop')}*({self.series['catch']})/{self.setting('landings')}"
-            price = f"{price}*max(0, 1 - {drop})"
-        public = []
-        if "tax" in kinds:
-            price = f"{price} - {self.setting('tax')}"
-            public.append(f"{self.names['tax']}*({self.series['catch']})")
-        if "fee" in kinds:
-            cost = f"{cost} + {self.setting('fee')}"
-            public.append(f"{self.names['fee']}*{roles.effort}")
-        paid = {
-            name: builder.define(name, text)
-            for name, text in ((roles.price, price), (roles.cost, cost))
-            if text != name
-        }
-        self.series |= {"profit": profit and builder.rewrite(profit, paid), "public": " + ".join(public)}
+        terms = market.terms(self)
+        paid = {name: builder.define(name, text) for name, text in terms.items() if text != name}
+        self.series |= {"profit": profit and builder.rewrite(profit, paid), "public": market.revenue(self)}
+        self._share_out(paid)
         if roles.price in paid:
             paid[roles.price] = builder.define(
                 "felt", f"max({paid[roles.price]}, {LEAST_PRICE}*{roles.price})"
             )
-        if fleet:
-            builder.set_equation(roles.effort, builder.rewrite(fleet, paid))
+        for name in movers:
+            builder.set_equation(name, builder.rewrite(builder.states[name].equation, paid))
+
+    def _share_out(self, paid: Mapping[str, str]) -> None:
+        """A limit or a closure cuts every fleet's catch in the same proportion."""
+        roles, series = self.roles, self.series
+        for key in ("catch", "effort") if roles.fleets else ():
+            parts = [self.builder.rewrite(series[fleet_key(fleet, key)], {}) for fleet in roles.fleets]
+            scale = self.builder.define("scale", f"({series[key]})/({' + '.join(parts)} + 1e-30)")
+            for fleet, part in zip(roles.fleets, parts, strict=True):
+                series[fleet_key(fleet, key)] = f"{scale}*{part}"
+        for fleet in roles.fleets:
+            price, cost = (paid.get(name, name) for name in (roles.price, fleet.cost or roles.cost))
+            catch, effort = (series[fleet_key(fleet, key)] for key in ("catch", "effort"))
+            series[fleet_key(fleet, "profit")] = price and cost and f"{price}*{catch} - {cost}*{effort}"
 
     def _steer_fleet(self) -> None:
         """Stop entry at a cap, and have effort follow a quota that is always taken."""
@@ -219,7 +273,14 @@ class Equations:
         self.builder.set_equation(effort, equation)
 
     def model(self) -> Model:
+        fleets = tuple(
+            dataclasses.replace(fleet, catch=self.series[fleet_key(fleet, "catch")])
+            for fleet in self.roles.fleets
+        )
         roles = dataclasses.replace(
-            self.roles, catch=self.series.get("catch", ""), profit=self.series.get("profit", "")
+            self.roles,
+            catch=self.series.get("catch", ""),
+            profit=self.series.get("profit", ""),
+            fleets=fleets,
         )
         return self.builder.model(fishery=roles)

@@ -1,12 +1,13 @@
 """Policies and pressures as data: the levers, their settings, and which of them a model can take."""
 
+import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from engine.errors import InputError
-from engine.fishery.roles import catch_text, fleet_kind, profit_text, state_named
-from engine.model.inputs import check_parameter
+from engine.fishery.roles import catch_text, fleet_kind, profit_text, roles_of, state_named
+from engine.model.inputs import check_parameter, parameter_named
 from engine.model.rewriting import depends_on
 from engine.model.schema import Model, Parameter
 
@@ -19,17 +20,28 @@ Obstacle = Literal[
     "no-effort",
     "no-catch",
     "no-catchability",
+    "no-reserve",
     "fixed-effort",  # the fleet does not answer to profit
     "yearly-steps",  # a map has no seasons
 ]
 
-POLICIES = ("tax", "fee", "cap", "quota", "season", "rule")
-PRESSURES = ("creep", "seasons", "demand", "loss")
+POLICIES = ("tax", "fee", "cap", "quota", "season", "rule", "reserve")
+PRESSURES = (
+    *("productivity", "bad_years", "loss"),  # on the stock
+    *("price", "cost", "seasons", "demand", "scarcity"),  # in the market
+    *("creep", "overrun", "delay"),  # on the water and in the office
+)
+# These change the fishery for good, and its reference points with it.
+LASTING_PRESSURES = ("productivity", "price", "cost", "demand", "scarcity")
 
 
 def share(name: str, low: float = 0, high: float = 1, default: float = 0.0) -> Parameter:
     """A setting that people give as a percentage."""
     return Parameter(name, default, unit="%", at_least=low, at_most=high)
+
+
+def _years(name: str, default: int, low: int = 0, high: int = MOST_YEARS) -> Parameter:
+    return Parameter(name, default, unit="years", at_least=low, at_most=high)
 
 
 DISCOUNT = share("discount", high=10, default=0.05)
@@ -51,6 +63,7 @@ SETTINGS: Mapping[str, tuple[Parameter, ...]] = {
         share("rule_change"),  # the largest yearly change; 0 for no limit
         Parameter("rule_waived", 0.0, at_least=0, at_most=1),  # 1: that limit lapses below the trigger
     ),
+    "reserve": (share("reserve", high=0.95),),  # the share of the grounds that is closed
     "creep": (share("creep", low=-0.5),),
     "seasons": (
         share("price_swing", low=-1),
@@ -62,6 +75,24 @@ SETTINGS: Mapping[str, tuple[Parameter, ...]] = {
         Parameter("landings", 1.0, above=0),  # at this catch
     ),
     "loss": (share("loss"),),
+    "productivity": (
+        share("growth_fall", low=-1, high=0.99),
+        _years("fall_years", 0),  # over which it falls in a line; 0 for a step
+    ),
+    "bad_years": (
+        share("bad_fall"),  # the share of growth lost in each
+        _years("bad_length", 3, low=1),
+        _years("bad_every", 0),  # from the start of one run to the next; 0 for a single run
+        share("persistence", high=0.95),  # the correlation of one year's noise with the next
+    ),
+    "price": (share("price_change", low=-0.99, high=10),),
+    "cost": (share("cost_change", low=-0.99, high=10),),
+    "scarcity": (
+        share("price_rise", high=10),  # each time the stock halves
+        share("usual_stock", low=0.01, high=2, default=0.5),  # of the capacity: here the price is the model's
+    ),
+    "overrun": (share("overrun", high=10),),  # of any catch limit
+    "delay": (_years("lag", 0, high=20),),  # the age of the survey that a rule acts on
 }
 SWITCHES = ("taken", "rule_waived")
 LEVER_OF = {setting.name: kind for kind, settings in SETTINGS.items() for setting in settings}
@@ -105,7 +136,13 @@ def obstacle(model: Model, kind: str) -> Obstacle | None:
     needs: dict[str, list[tuple[object, Obstacle]]] = {
         "tax": [(roles.catch, "no-catch")],
         "cap": [(fleet in ("open", "fixed"), "no-effort")],
-        **{name: [(catch_text(model), "no-catch")] for name in ("quota", "season", "rule")},
+        **{
+            name: [(catch_text(model), "no-catch")]
+            for name in ("quota", "season", "rule", "overrun", "delay")
+        },
+        "reserve": [(roles.reserve, "no-reserve")],
+        **{name: [(roles.price, "no-price")] for name in ("price", "scarcity")},
+        "cost": [(roles.cost, "no-cost")],
         "creep": [(roles.catchability, "no-catchability")],
         "seasons": [(not model.discrete, "yearly-steps"), (roles.price or roles.cost, "no-price")],
         "demand": [(roles.price and profit_text(model), "no-price"), (roles.catch, "no-catch")],
@@ -126,6 +163,8 @@ def checked_number(value: Any, limits: Parameter) -> float:
     if type(value) not in (int, float):
         raise InputError("{key} must be a number.", field=limits.name, key=limits.name)
     low, high = limits.at_least, limits.at_most
+    if (limits.unit == "years" or limits.name in SWITCHES) and low is not None and high is not None:
+        return float(whole_number(value, limits.name, int(low), int(high)))
     if limits.unit == "%" and low is not None and high is not None and not low <= value <= high:
         raise InputError(
             "{name} must be from {low}% to {high}%.",
@@ -162,8 +201,9 @@ def policy_from_table(model: Model, table: Any) -> Policy:
             raise InputError("{key} is missing.", field=kind, key=settings[0].name)
         starts[kind] = whole_number(entry.get("from", 0), f"{kind}.from", 0, MOST_YEARS - 1)
         values |= {s.name: checked_number(entry.get(s.name, s.value), s) for s in settings}
-    for name in values.keys() & SWITCHES:
-        whole_number(values[name], name, 0, 1)
+    if "reserve" in starts:
+        own = parameter_named(model, roles_of(model).reserve)
+        check_parameter(dataclasses.replace(own, name="reserve"), values["reserve"])
     if "rule" in starts and values["rule_limit"] > values["rule_trigger"]:
         raise InputError("The stock at which fishing stops cannot be above the trigger.", field="rule_limit")
     stages = len(model.fishery.harvests) if model.fishery else 0

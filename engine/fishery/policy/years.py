@@ -27,9 +27,9 @@ from engine.model.program import FACTOR, ZERO
 # Columns of Plan.stretches. A stretch is a part of a year in which no lever changes.
 END, YEAR, SHOCK, SURVIVAL, LEAST_EFFORT, MOST_EFFORT, QUOTA, PACE, LEVELS = range(9)
 # Entries of Plan.rule.
-FIRST_YEAR, RATE, TRIGGER, LIMIT, CHANGE, WAIVED = range(6)
+FIRST_YEAR, RATE, TRIGGER, LIMIT, CHANGE, WAIVED, LAG_FROM, LAG = range(8)
 # Columns of a run's yearly results. From TOTALS on stand the year's integrals.
-LAST_STOCK, RULE_CATCH, RULE_SLOWED, TOTALS = range(4)
+LAST_STOCK, RULE_CATCH, RULE_SLOWED, SURVEYED, TOTALS = range(5)
 # Entries of a run's ending.
 COLLAPSE_TIME, YEARS_DONE = range(2)
 
@@ -130,8 +130,10 @@ def _run(
             for i in range(plan.first_total, len(s.y)):
                 s.y[i] = 0.0
             years[year, RULE_CATCH], years[year, RULE_SLOWED] = math.inf, 0.0
+            years[year, SURVEYED] = _size(system, s, plan.stock)
             if year >= plan.rule[FIRST_YEAR]:
-                last, estimate = estimate, _size(system, s, plan.stock) * errors[year]
+                survey = max(0, year - int(plan.rule[LAG])) if year >= plan.rule[LAG_FROM] else year
+                last, estimate = estimate, years[survey, SURVEYED] * errors[year]
                 _decide(plan.rule, estimate, last, allowed if allowed < math.inf else 0.0, years[year])
                 allowed = years[year, RULE_CATCH]
         if plan.allowed >= 0:

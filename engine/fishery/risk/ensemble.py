@@ -47,6 +47,16 @@ def _within_limits(parameter: Parameter, values: Floats) -> Floats:
     return np.clip(values, low, high)
 
 
+def _in_runs(shocks: Floats, schedule: Schedule, persistence: float) -> Floats:
+    """The same shocks with yearly means that follow an AR(1) process, whose variance is as before."""
+    by_year = shocks.reshape(len(shocks), schedule.years, schedule.parts)
+    fresh = by_year.mean(axis=2)
+    means = fresh.copy()
+    for year in range(schedule.case.policy.starts["bad_years"] + 1, schedule.years):
+        means[:, year] = persistence * means[:, year - 1] + math.sqrt(1 - persistence**2) * fresh[:, year]
+    return (by_year + (means - fresh)[:, :, None]).reshape(shocks.shape)
+
+
 def _run_batch(
     schedule: Schedule, chance: Uncertainty, fit: JointDraws | None, rows: slice
 ) -> tuple[Runs, Floats]:
@@ -75,6 +85,8 @@ def _run_batch(
             parameters[:, index] = _within_limits(model.parameters[index], parameters[:, index] * factor)
     # Held for one part of a year, this rate adds to the stock's logarithm just what Itô's equation does.
     shocks = normal(_NOISE, schedule.years * schedule.parts) * chance.noise * math.sqrt(schedule.parts)
+    if persistence := schedule.case.policy.values.get("persistence"):
+        shocks = _in_runs(shocks, schedule, persistence)
     errors = _lognormal(normal(_ESTIMATE, schedule.years), chance.error)
     return schedule.run(parameters, starts, shocks - chance.noise**2 / 2, errors), schedule.capacities(
         parameters

@@ -41,7 +41,9 @@ def usually_uncertain(model: Model) -> tuple[str, ...]:
     roles = roles_of(model)
     texts = [state.equation for state in model.states] + [text for _, text in model.definitions]
     powers = [node for text in texts for node in parse(text).walk() if node.kind == "^"]
-    exact = {roles.effort, *roles.harvests}.union(*(names_in(node.operands[1]) for node in powers))
+    exact = {roles.effort, roles.reserve, *roles.harvests}.union(
+        *(names_in(node.operands[1]) for node in powers)
+    )
     stages = model.states if roles.harvests else [state_named(model, roles.stock)]
     used = set().union(*(depends_on(model, state.equation) for state in stages))
     return tuple(name for name in model.parameter_names if name in used - exact)

@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, root
 
+from engine.arrays import Floats
 from engine.dynamics.equilibria import find_equilibria
 from engine.dynamics.roots.stability import NEUTRAL
 from engine.fishery.policy.equations import LEAST_PRICE
@@ -15,6 +16,7 @@ from engine.fishery.roles import (
     change_text,
     controls,
     fleet_kind,
+    fleet_mix,
     profit_text,
     roles_of,
     size_text,
@@ -50,7 +52,9 @@ class PointFinder:
         self.catch, self.profit = catch_text(self.fixed), profit_text(self.fixed)
         tax = Policy({**pressures.starts, "tax": 0}, {**pressures.values, "tax": 0.0})
         self.taxed = None if obstacle(model, "tax") else apply_policy(model, parameters, tax)
-        unfished = unfished_state(model, parameters)
+        natural = apply_policy(model, parameters, pressures.only("productivity"))
+        unfished = unfished_state(natural.model, natural.parameters)
+        self.free_of_cost = dict.fromkeys(self.roles.costs, 0.0)
         idle = dict.fromkeys(controls(self.fixed), 0.0)
         self.unfished = unfished and {**self.parameters, **unfished, **idle}
         sizes = (
@@ -66,7 +70,7 @@ class PointFinder:
     def profit_at(self, point: Mapping[str, float]) -> float:
         """Zero where revenue and cost differ only by rounding."""
         profit = self.value(self.profit, point)
-        revenue = self.value(self.profit, {**point, self.roles.cost: 0.0}) if self.roles.cost else 0.0
+        revenue = self.value(self.profit, {**point, **self.free_of_cost}) if self.roles.cost else 0.0
         return 0.0 if abs(profit) < 1e-11 * abs(revenue) else profit
 
     def describe(self, point: Mapping[str, float], free: bool = False) -> ReferencePoint:
@@ -96,11 +100,34 @@ class PointFinder:
         def growth(tax: float) -> float:
             return float(evaluate(model, entry, {**point, name: tax}))
 
-        low, high = -price / LEAST_PRICE, price
+        low, high = -price / LEAST_PRICE, price / LEAST_PRICE  # a pressure may have raised the price
         if not growth(low) * growth(high) < 0:
             return None, None
         tax = float(brentq(growth, low, high, xtol=1e-15 * price, maxiter=300, disp=False))
-        return tax, _is_stable(model, {**point, name: tax})
+        steady = {**point, name: tax}
+        if fleet_mix(model) and not (steady := self._with_fleets_at_rest(model, steady, name)):
+            return None, None
+        return steady[name], _is_stable(model, steady)
+
+    def _with_fleets_at_rest(self, model: Model, guess: dict[str, float], tax: str) -> dict[str, float]:
+        """A tax moves effort between fleets, so another effort holds the stock. Empty if none does."""
+        movers = (self.roles.effort, *fleet_mix(model))
+        states = [state_named(model, name) for name in (self.roles.stock, *movers)]
+        sizes = {tax: guess[self.roles.price]} | {name: guess[name] or 1.0 for name in movers}
+
+        def moved(steps: Floats) -> dict[str, float]:
+            return guess | {
+                name: guess[name] + float(step) * sizes[name] for name, step in zip(sizes, steps, strict=True)
+            }
+
+        def changes(steps: Floats) -> list[float]:
+            at = moved(steps)
+            return [float(evaluate(model, change_text(model, s), at)) / (at[s.name] or 1.0) for s in states]
+
+        found = root(changes, np.zeros(len(sizes)), tol=1e-12)
+        steady = moved(found.x)
+        feasible = all(steady[state.name] >= 0 for state in states if state.nonnegative)
+        return steady if feasible and abs(found.fun).max() < 1e-9 else {}
 
     def best(self, text: str) -> Mapping[str, float] | Absence:
         peaks = [point for curve in self.curves for point in curve.peaks(text)]
@@ -167,7 +194,7 @@ class PointFinder:
         }
         revenue = cost = None
         if self.profit and roles.cost:
-            revenue = curve.value(self.profit, {**points, roles.cost: 0.0})
+            revenue = curve.value(self.profit, {**points, **self.free_of_cost})
             cost = revenue - curve.value(self.profit, points)
         return YieldCurve(
             stock=stocks[order],

@@ -231,7 +231,9 @@ def test_every_lever_that_a_model_takes_runs_together_from_its_suggested_setting
 
 
 def test_a_lever_that_a_model_cannot_take_has_a_reason():
-    assert [obstacle(SCHAEFER, kind) for kind in SETTINGS] == [None] * 10
+    assert [obstacle(SCHAEFER, kind) for kind in SETTINGS if kind != "reserve"] == [None] * (
+        len(SETTINGS) - 1
+    )
     assert obstacle(GAUSE, "tax") == "fixed-effort"
     assert obstacle(built_in("saturating-scaled"), "tax") == "no-price"
     assert (obstacle(STAGED, "cap"), obstacle(YEARLY, "seasons")) == ("no-effort", "yearly-steps")
