@@ -66,7 +66,7 @@ def test_a_reserve_raises_the_catch_of_a_heavily_fished_stock():
 def test_each_fleet_matches_a_model_with_an_effort_for_each(limit):
     def rates(t, state):
         x, efforts = state[0], state[1:3]
-        catches = np.array([1.2e-4, 4e-4]) * x * efforts / (1 + efforts / 3000)
+        catches = np.array([1.2e-4, 4e-4]) * x * efforts / np.sqrt(1 + 3 * (efforts / 3000) ** 2)
         catches *= min(1, limit / catches.sum())
         profits = 1900 * catches - (1.1 * np.array([480, 2000]) + 50) * efforts
         entry = 1e-4 * profits + 0.002 * (efforts[::-1] - efforts)
