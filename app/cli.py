@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
@@ -39,6 +40,10 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"bionomic: {message}", file=sys.stderr)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns 0, or 2 after one message on standard error if the input is bad."""
     # The matrices are small, so the threads of a linear algebra library only get in each other's way.
@@ -46,7 +51,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     choose_kernel_folder()
     args = _parser().parse_args(list(sys.argv[1:] if arguments is None else arguments) or ["serve"])
     try:
-        args.run(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            args.run(args)
         sys.stdout.flush()
     except InputError as error:
         print(f"bionomic: {error}", file=sys.stderr)

@@ -1,12 +1,14 @@
 """Opening a model, and listing the names that it offers."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from bionomic.isolation import own_engine
 from bionomic.results import Result
+from bionomic.wording.model_files import change_notes
 from bionomic.wording.tables import cell_text, table
 from engine.catalog import CATALOG, built_in
 from engine.errors import InputError
@@ -36,7 +38,10 @@ def load_model(source: ModelSource) -> Model:
         source in CATALOG or not (set(source) & set("./\\") or os.path.lexists(source))
     ):
         return built_in(source)
-    return read_any_model(read_file(source, limits.FILE_BYTES), Path(source).stem).model
+    imported = read_any_model(read_file(source, limits.FILE_BYTES), Path(source).stem)
+    for note in change_notes(imported):
+        warnings.warn(note, stacklevel=3)
+    return imported.model
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,6 +1,7 @@
 """Mistakes in a model file, and what reading one left out."""
 
 from app.language import _, error_text, listing
+from bionomic.wording.model_files import change_notes
 from engine.errors import InputError
 from engine.model.ode import Imported, LineError
 
@@ -22,7 +23,7 @@ def file_error_text(error: InputError) -> str:
 
 def import_notes(imported: Imported) -> list[str]:
     """What reading an .ode file left out or had to guess."""
-    notes = []
+    notes = change_notes(imported, _)
     if imported.skipped:
         lines = listing(f"{line} ({text})" for line, text in imported.skipped[:20])
         notes.append(

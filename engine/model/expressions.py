@@ -42,8 +42,9 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     **FUNCTIONS,
 }
 
+NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(
-    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>{NAME.pattern})"
+    rf"(?P<number>{NUMBER})|(?P<name>{NAME.pattern})"
     r"|(?P<sign>\*\*|[-+*/^(),])|(?P<space>\s+)|(?P<other>.)",
     re.DOTALL,
 )
@@ -69,30 +70,43 @@ class Node:
             pending.extend(reversed(node.operands))
 
 
-class _Token(NamedTuple):
+class Token(NamedTuple):
     kind: str
     text: str
     position: int
 
 
-class _Parser:
+class Parser:
+    """The language of model files. Another notation overrides the rules in which it differs."""
+
+    pattern = _TOKEN
+
     def __init__(self, text: str) -> None:
         self.tokens = [
-            _Token(match.lastgroup or "", "^" if match[0] == "**" else match[0], match.start())
-            for match in _TOKEN.finditer(text.translate(_TYPOGRAPHY))
+            Token(match.lastgroup or "", "^" if match[0] == "**" else match[0], match.start())
+            for match in self.pattern.finditer(text.translate(_TYPOGRAPHY))
             if match.lastgroup != "space"
         ]
-        self.tokens.append(_Token("end", "", len(text)))
+        self.tokens.append(Token("end", "", len(text)))
         self.index = 0
         self.depth = 0
 
     @property
-    def next(self) -> _Token:
+    def next(self) -> Token:
         return self.tokens[self.index]
 
-    def take(self) -> _Token:
+    def take(self) -> Token:
         self.index += 1
         return self.tokens[self.index - 1]
+
+    def whole(self) -> Node:
+        node = self.sum()
+        if self.next.kind != "end":
+            raise self.stray(self.next)
+        return node
+
+    def combine(self, kind: str, operands: tuple[Node, ...], position: int) -> Node:
+        return combine(kind, operands, position)
 
     def sum(self) -> Node:
         return self.chain(("+", "-"), self.product)
@@ -100,11 +114,11 @@ class _Parser:
     def product(self) -> Node:
         return self.chain(("*", "/"), self.signed)
 
-    def chain(self, signs: tuple[str, str], operand: Callable[[], Node]) -> Node:
+    def chain(self, signs: tuple[str, ...], operand: Callable[[], Node]) -> Node:
         node = operand()
         while self.next.text in signs:
             sign = self.take()
-            node = _combine(sign.text, (node, operand()), sign.position)
+            node = self.combine(sign.text, (node, operand()), sign.position)
         return node
 
     def signed(self) -> Node:
@@ -119,14 +133,18 @@ class _Parser:
             sign = self.take()
             node = self.signed()
             if sign.text == "-":
-                node = _combine("negate", (node,), sign.position)
+                node = self.combine("negate", (node,), sign.position)
         else:
-            node = self.atom()
-            if self.next.text == "^":
-                position = self.take().position
-                node = _combine("^", (node, self.signed()), position)
+            node = self.power()
         self.depth -= 1
         return node
+
+    def power(self) -> Node:
+        node = self.atom()
+        if self.next.text != "^":
+            return node
+        position = self.take().position
+        return self.combine("^", (node, self.signed()), position)
 
     def atom(self) -> Node:
         token = self.take()
@@ -144,32 +162,38 @@ class _Parser:
             raise self.stray(token)
         raise InputError("A number or a name is missing here.", position=token.position)
 
-    def call(self, function: _Token) -> Node:
+    def call(self, function: Token) -> Node:
         name, position = function.text, function.position
+        operands = self.arguments(function)
+        if name in ("min", "max"):
+            if len(operands) < 2:
+                raise InputError("{name} needs two or more values.", position=position, name=name)
+            return reduce(lambda left, right: self.combine(name, (left, right), position), operands)
+        if len(operands) != 1:
+            raise InputError("{name} takes one value.", position=position, name=name)
+        return self.combine(name, tuple(operands), position)
+
+    def arguments(self, function: Token) -> list[Node]:
         if self.next.text != "(":
-            raise InputError("{name} is a function: write {name}(...).", position=position, name=name)
+            raise InputError(
+                "{name} is a function: write {name}(...).", position=function.position, name=function.text
+            )
         bracket = self.take()
         operands = [self.sum()]
         while self.next.text == ",":
             self.take()
             operands.append(self.sum())
         self.close(bracket)
-        if name in ("min", "max"):
-            if len(operands) < 2:
-                raise InputError("{name} needs two or more values.", position=position, name=name)
-            return reduce(lambda left, right: _combine(name, (left, right), position), operands)
-        if len(operands) != 1:
-            raise InputError("{name} takes one value.", position=position, name=name)
-        return _combine(name, tuple(operands), position)
+        return operands
 
-    def close(self, bracket: _Token) -> None:
+    def close(self, bracket: Token) -> None:
         if self.next.kind == "end":
             raise InputError("This bracket is never closed: add a ).", position=bracket.position)
         if self.next.text != ")":
             raise self.stray(self.next)
         self.take()
 
-    def stray(self, token: _Token) -> InputError:
+    def stray(self, token: Token) -> InputError:
         position = token.position
         if token.kind == "other":
             return InputError("“{text}” cannot be used in an expression.", position=position, text=token.text)
@@ -200,7 +224,8 @@ def _constant(node: Node) -> Node:
     return node
 
 
-def _combine(kind: str, operands: tuple[Node, ...], position: int) -> Node:
+def combine(kind: str, operands: tuple[Node, ...], position: int = 0) -> Node:
+    """An operation's node, with its value if that is fixed."""
     last = operands[-1].value
     if kind == "^" and last is not None and abs(last) > limits.EXPONENT:
         raise InputError("An exponent may be at most {limit}.", position=position, limit=limits.EXPONENT)
@@ -220,11 +245,7 @@ def parse(text: str) -> Node:
         raise InputError("An expression may have at most {limit} characters.", position=limit, limit=limit)
     if not text.strip():
         raise InputError("The expression is empty.", position=0)
-    parser = _Parser(text)
-    node = parser.sum()
-    if parser.next.kind != "end":
-        raise parser.stray(parser.next)
-    return node
+    return Parser(text).whole()
 
 
 def value_of(

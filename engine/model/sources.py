@@ -10,7 +10,7 @@ from engine.model.ode import Imported, read_ode
 
 # No .ode file has a line that begins like this, and every model file has one.
 _MODEL_FILE = re.compile(
-    r"""^[ \t]*(\[[ \t"']*[a-z]|states[ \t]*(\.|=[ \t]*\{)|name[ \t]*=[ \t]*["'])""", re.M
+    r"""^[ \t]*(\[[ \t"']*(?!j[]*+-])[a-z]|states[ \t]*(\.|=[ \t]*\{)|name[ \t]*=[ \t]*["'])""", re.M
 )
 
 

@@ -65,7 +65,7 @@ def _text_box(view: View, editor: Editor) -> Node:
 def _status(view: View, editor: Editor) -> Node:
     model = editor.model
     notes = import_notes(editor.imported) if editor.imported else view.local.get("notes")
-    notes = notes[:2] if isinstance(notes, list) else []
+    notes = notes[:4] if isinstance(notes, list) else []
     if model is None:
         state = _("Complete what is marked to use this model.")
     else:

@@ -1,4 +1,4 @@
-"""The plain subset of XPPAUT's .ode format (Ermentrout 2002)."""
+"""XPPAUT's .ode format (Ermentrout 2002)."""
 
 from engine.model.ode.reading import Imported, LineError, read_ode
 from engine.model.ode.writing import write_ode

@@ -1,19 +1,18 @@
-"""Formulas between XPPAUT's dialect and ours.
+"""XPPAUT's notation for formulas, read and written.
 
-XPPAUT ignores letter case, lets a file define functions, reads a^b^c from the left, and takes a minus sign
-only at the start of a formula or a bracket.
+Its powers and comparisons bind equally tightly, and from the left: a^b^c is (a^b)^c, and a-b>0 is a-(b>0).
+It takes a minus sign only at the start of a formula or a bracket.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from engine.errors import InputError
-from engine.model import limits
-from engine.model.expressions import FUNCTIONS, NAME, Node, parse, unknown_name
+from engine.model.expressions import NAME, NUMBER, Node, Parser, Token
 from engine.model.printing import Binding, Dialect, Printed, write_expression
 
-# XPPAUT's own words that have no counterpart here.
+# XPPAUT's own words, beyond the functions of model files.
 FOREIGN = frozenset(
     {
         *("t", "heav", "sign", "flr", "ceil", "mod", "ran", "normal", "poisson", "if", "then", "else", "not"),
@@ -22,90 +21,49 @@ FOREIGN = frozenset(
         *(f"arg{number}" for number in range(1, 21)),
     }
 )
-_TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{NAME.pattern}|\S")
-_WORK = 100_000  # Tokens handled for a whole file. Functions that call functions can grow without bound.
+INDEX = "i'"  # of a sum
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+_CLAUSES = {"if": ("then", "else"), "sum": ("of",)}
 
 
-@dataclass(frozen=True)
-class Function:
-    arguments: tuple[str, ...]
-    body: str
+class _Parser(Parser):
+    pattern = re.compile(
+        rf"(?P<number>{NUMBER})|(?P<name>[iI]'|{NAME.pattern})"
+        r"|(?P<sign>\*\*|[<>=!]=|[-+*/^(),<>&|])|(?P<space>\s+)|(?P<other>.)"
+    )
+
+    def combine(self, kind: str, operands: tuple[Node, ...], position: int) -> Node:
+        return Node(kind, operands)
+
+    def sum(self) -> Node:
+        return self.chain(("+", "-", "|"), self.product)
+
+    def product(self) -> Node:
+        return self.chain(("*", "/", "&"), self.signed)
+
+    def power(self) -> Node:
+        return self.chain(
+            ("^", *COMPARISONS), lambda: self.signed() if self.next.text in ("+", "-") else self.atom()
+        )
+
+    def atom(self) -> Node:
+        if self.next.kind != "name":
+            return super().atom()
+        token = self.take()
+        return self.call(token) if self.next.text == "(" else Node("name", name=token.text)
+
+    def call(self, function: Token) -> Node:
+        operands = self.arguments(function)
+        for word in _CLAUSES.get(function.text.lower(), ()):
+            if self.next.text.lower() != word:
+                raise InputError("{name}(...) needs its {word}(...).", name=function.text, word=word)
+            operands += self.arguments(self.take())
+        return Node("call", tuple(operands), name=function.text)
 
 
-@dataclass
-class Translator:
-    """`spellings` and `functions` are keyed by lower-case name."""
-
-    spellings: Mapping[str, str]
-    functions: Mapping[str, Function]
-    work: int = 0
-
-    def translate(self, formula: str) -> str:
-        """The formula in our language, with the file's functions written out."""
-        text = " ".join(self._expand(_TOKEN.findall(formula), {}, 0)).replace("* *", "^")
-        text = re.sub(r" ?([-+*/^(),]) ?", r"\1", text)
-        tree = parse(text)
-        for node in tree.walk():
-            if node.kind == "^" and node.operands[1].kind == "^":
-                between = text[node.position : node.operands[1].position]
-                if between.count("(") == between.count(")"):
-                    raise InputError("Programs read a^b^c in different ways. Add brackets.")
-        return write_formula(tree, {}, gap=" ")
-
-    def _expand(self, tokens: Sequence[str], bound: Mapping[str, list[str]], depth: int) -> list[str]:
-        result: list[str] = []
-        at = 0
-        while at < len(tokens):
-            token, key = tokens[at], tokens[at].lower()
-            at += 1
-            if key in bound:
-                piece = ["(", *bound[key], ")"]
-            elif key in self.functions:
-                values, at = _arguments(tokens, at, token, len(self.functions[key].arguments))
-                if depth >= limits.NESTING:
-                    raise InputError("The function {name} calls itself, or is nested too deep.", name=token)
-                inner = [self._expand(value, bound, depth + 1) for value in values]
-                function = self.functions[key]
-                scope = dict(zip(function.arguments, inner, strict=True))
-                piece = ["(", *self._expand(_TOKEN.findall(function.body), scope, depth + 1), ")"]
-            else:
-                piece = [self._respell(token)]
-            result += piece
-            self.work += len(piece) + 1
-            if self.work > _WORK:
-                raise InputError("The expression is too long once its definitions are written out.")
-        return result
-
-    def _respell(self, token: str) -> str:
-        key = token.lower()
-        if key in self.spellings:
-            return self.spellings[key]
-        if key in FUNCTIONS or key == "pi" or not NAME.fullmatch(token):
-            return key
-        if key == "t":
-            raise InputError("Equations that depend on the time t are not supported.")
-        if key in FOREIGN:
-            raise InputError("The function {name} is not supported.", name=token)
-        raise unknown_name(token[: limits.NAME_LENGTH], list(self.spellings.values()))
-
-
-def _arguments(tokens: Sequence[str], at: int, name: str, count: int) -> tuple[list[list[str]], int]:
-    """The values in the bracket that opens at `at`, and the place after it."""
-    if at == len(tokens) or tokens[at] != "(":
-        raise InputError("{name} is a function: write {name}(...).", name=name)
-    values: list[list[str]] = [[]]
-    depth = 1
-    for end in range(at + 1, len(tokens)):
-        depth += {"(": 1, ")": -1}.get(tokens[end], 0)
-        if depth == 0:
-            if len(values) != count:
-                raise InputError("The function {name} takes {count} value(s).", name=name, count=count)
-            return values, end + 1
-        if depth == 1 and tokens[end] == ",":
-            values.append([])
-        else:
-            values[-1].append(tokens[end])
-    raise InputError("This bracket is never closed: add a ).")
+def read_formula(text: str) -> Node:
+    """The formula as written, with more kinds of node: comparisons, "&", "|", and a named "call"."""
+    return _Parser(text).whole()
 
 
 @dataclass

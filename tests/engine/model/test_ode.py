@@ -68,14 +68,48 @@ def test_maps_are_recognised(text):
         ("table f f.tab", "not supported"),
         ("markov z 2", "not supported"),
         ("#include other.ode", "not supported"),
-        ("y[1..4]'=-y[j]", "not supported"),
-        ("y(t)=exp(-t)", "not supported"),
+        ("y[1..8]'=-y[j]", "at most 8 states, and y8"),
+        ("y[1..999999999]=1", "too many names"),
+        ("init x[1..999999999]=1", "too long once its arrays"),
+        ("y[1..2]'=[2*j]", "subscript"),
+        ("y[1..2]'=[J]", "subscript"),
+        ("y'=[j]", "subscript"),
+        ("y(t)=int{exp(-t)#x}", "Integral equations"),
+        ("special k=conv(even,9,2,w,x)", "network"),
+        ("options other.opt", "another file"),
+        ("const k=2", "no keyword const"),
+        ("y''=-y", "cannot stand before ="),
+        ("y'=if(x>1)then(1)else(0)", "function if .* jump"),
+        ("y'=if(x-1>0)then(x-1)else(0)", "function if .* jump"),
+        ("y'=x*heav(x-1)", "function heav .* jump"),
+        ("y'=heav(x)/x", "function heav .* jump"),
+        ("y'=x*(x>1)", "condition > .* jump"),
+        ("y'=if(x>1)then(1)", "needs its else"),
+        ("y'=sum(1,x)of(i')", "cannot depend on a state"),
+        ("y'=sum(1,1e15)of(x)", "too long"),
+        ("y'=shift(x,5)", "leads to no state"),
+        ("y'=rate(1-x)", r"\* is missing"),
+        # XPPAUT runs these without a word, but not as they read.
+        ("b=c+1\nc=x\ny'=b", "c is used before it is defined"),
+        ("!b=x+1\ny'=b", "only once"),
+        ("!b=b+1\ny'=b", "before it is defined"),
+        ("par b=1/4", "must be a number"),
+        ("par b= 2", "after a space"),
+        ("init\tx=2", "tab"),
+        ("x(0)=rate", "would not start x"),
+        ("x(0)=+2", "would not start x"),
+        ("x(0)=2 # tonnes", "would not start x"),
+        ("@ meth=3", "no method 3"),
+        ("@ meth=ymp", "symplectic"),
+        ("@ meth = discrete", "overlooks meth"),
+        ("@dt=-0.1", "overlooks dt"),
+        ("@ dt=0", "cannot be zero"),
+        ("@ total=-5", "above 0"),
         ("0=x-1", "not supported"),
         ("@ fold=x", "not supported"),
         ("y'=delay(x,2)", "function delay"),
         ("y'=heav(x)", "function heav"),
         ("y'=sin(t)", "time t"),
-        ("y'=x^2^3", "Add brackets"),
         ("y'=2 x", r"\* is missing"),
         ("y'=(x", "never closed"),
         ("y'=rat*x", "Did you mean rate"),
@@ -87,12 +121,22 @@ def test_maps_are_recognised(text):
         ("y'=f(x)\nf(u)=f(u)", "calls itself"),
         ("y'=f(x,x)\nf(u)=u", "takes 1"),
         ("y'=g(g(g(g(g(x)))))\nf(u)=u*u*u*u\ng(u)=f(f(u))", "too long"),
-        ("y'=" + "(" * 1000 + "x", "at most"),
+        ("y'=" + "(" * 1000 + "x", "nested"),
     ],
 )
 def test_a_line_that_is_not_supported_is_named(line, message):
     with pytest.raises(LineError, match=rf"^Line 3 .*({message})"):
         read_ode(f"par rate=1\nx'=-rate*x\n{line}\ndone")
+
+
+def test_a_fault_in_a_function_is_shown_on_its_line():
+    with pytest.raises(LineError, match=r"^Line 2 .*function heav"):
+        read_ode("x'=f(x)\nf(u)=heav(u)")
+
+
+def test_a_history_is_not_blamed_for_its_delay():
+    with pytest.raises(LineError, match="function delay"):
+        read_ode("x(0)=1-t\nx'=-delay(x,1)")
 
 
 def test_every_unsupported_line_is_listed():
