@@ -4,7 +4,7 @@ PORT ?= 8050
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test check bench soak chromium clean
+.PHONY: run test check bench soak fits chromium clean
 
 run: .venv/.installed
 	@$(BIN)/bionomic serve --host $(HOST) --port $(PORT)
@@ -23,6 +23,9 @@ bench: chromium
 
 soak: .venv/.installed-dev
 	$(BIN)/python -m tests.benchmarks.soak $(ARGS)
+
+fits: .venv/.installed-dev
+	$(BIN)/python -m tests.support.fit_accuracy $(ARGS)
 
 chromium: .venv/.installed-dev
 	@$(BIN)/python -m tests.support.chromium

@@ -21,6 +21,7 @@ with own_engine():
     from bionomic.analyses.reference import ReferencePoint, References, reference
     from bionomic.analyses.regions import BifurcationCurve, Regions, regions
     from bionomic.analyses.simulate import Simulation, simulate
+    from bionomic.analyses.state_space import StateSpaceFit
     from bionomic.models import Description, describe, load_model
     from engine import __version__
     from engine.catalog import CATALOG
@@ -47,6 +48,7 @@ __all__ = [
     "References",
     "Regions",
     "Simulation",
+    "StateSpaceFit",
     "__version__",
     "branches",
     "cycles",

@@ -6,8 +6,9 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
+from bionomic.analyses.state_space import StateSpaceFit, state_space_result
 from bionomic.inputs import SECONDS, allowance
 from bionomic.isolation import own_engine
 from bionomic.models import read_file
@@ -18,9 +19,12 @@ from engine.errors import InputError
 
 if TYPE_CHECKING:
     from engine.fishery import fitting
+    from engine.fishery.fitting.search import Start
     from engine.tables import Reading, Selection
 
+METHODS = ("yearly", "state-space")
 STARTS = ("auto", "unfished", "free")
+DEPLETIONS = ("light", "half", "heavy")  # the further starts of the state-space fit
 # The arguments that answer each question that the table reader can ask.
 ANSWERS = {
     "year": ("year",),
@@ -87,7 +91,12 @@ class Fit(Result):
 def fit(
     data: Data | Sequence[Data],
     *,
-    initial: Literal["auto", "unfished", "free"] = "auto",
+    method: Literal["yearly", "state-space"] = "yearly",
+    shape: str | None = None,
+    priors: str | None = None,
+    growth: str | None = None,
+    retro: int | None = None,
+    initial: str = "auto",
     year: Columns = None,
     catch: str | None = None,
     index: Columns = None,
@@ -96,19 +105,29 @@ def fit(
     stock: str | None = None,
     decimal: Literal[".", ","] | None = None,
     budget: float = SECONDS,
-) -> Fit:
-    """Fit the Schaefer model, and say whether the fit can be trusted.
+) -> Fit | StateSpaceFit:
+    """Fit a surplus-production model, and say whether the fit can be trusted.
 
     `data` is a CSV, TSV or xlsx file, columns by heading (a dict or a DataFrame), or a list of these to join
-    by year. Columns that are not named are told by their headings. `initial` is the stock in the first year,
-    and "auto" takes whichever the data support.
+    by year. Columns that are not named are told by their headings. `initial` is the stock in the first year:
+    "unfished", "free" to estimate it, or "auto" for whichever the data support.
+
+    The "yearly" `method` is Schaefer's model with error in the index alone. The "state-space" one is in
+    continuous time, adds noise in the stock and the catches, and always estimates the start. It also takes:
+
+    - `shape`: "free" (the default), "schaefer" or "fox"
+    - `priors`: "default", or "spict" for exactly SPiCT's model
+    - `growth`, if known: "very-slow", "slow", "medium" or "fast"
+    - `initial`, if known: "unfished", "light", "half" or "heavy"
+    - `retro`: how many last years to leave out in turn, 5 by default
     """
-    from engine.fishery.fitting import fit_schaefer
+    from engine.fishery.fitting import fit_schaefer, fit_state_space
+    from engine.fishery.fitting.state_space import PEELS
     from engine.tables import assemble_series, detect_columns, limits, read_tables
 
-    for name, value, known in (("initial", initial, STARTS), ("decimal", decimal or ".", (".", ","))):
-        if value not in known:
-            raise InputError("{name} takes one of: {known}", field=name, name=name, known=" ".join(known))
+    _check_choice("method", method, METHODS)
+    _check_choice("decimal", decimal or ".", (".", ","))
+    assumptions = _assumptions(method, initial, shape=shape, priors=priors, growth=growth, retro=retro)
     sources = list(data) if isinstance(data, list | tuple) else [data]
     tables = read_tables([_as_file(each, k, limits.MAX_BYTES) for k, each in enumerate(sources, 1)])
     detected = detect_columns(tables)
@@ -123,7 +142,7 @@ def fit(
         decimal=decimal or (None if any(map(_is_path, sources)) else "."),
     )
     try:
-        reading = assemble_series(tables, selection)
+        reading = assemble_series(tables, selection, gaps=assumptions is not None)
     except InputError as error:
         if error.field not in ANSWERS:
             raise
@@ -131,7 +150,34 @@ def fit(
         raise InputError(
             "{cause} Use {option}.", field=error.field, cause=str(error), option=option
         ) from None
-    return _result(fit_schaefer(reading.series, start=initial, budget=allowance(budget)), reading, selection)
+    if assumptions is None:
+        yearly = fit_schaefer(reading.series, start=cast("Start", initial), budget=allowance(budget))
+        return _result(yearly, reading, selection)
+    peels = PEELS if retro is None else retro
+    fitted = fit_state_space(reading.series, assumptions, peels=peels, budget=allowance(budget))
+    return state_space_result(fitted, reading, selection)
+
+
+def _check_choice(name: str, value: object, known: Sequence[str]) -> None:
+    if value not in known:
+        raise InputError("{name} takes one of: {known}", field=name, name=name, known=" ".join(known))
+
+
+def _assumptions(method: str, initial: str, **options: Any) -> "fitting.Assumptions | None":
+    """None for the yearly fit, which takes none of `options`."""
+    from engine.fishery.fitting import Assumptions
+
+    given = {name: value for name, value in options.items() if value is not None}
+    if method == "yearly":
+        if given or initial in DEPLETIONS:
+            name = next(iter(given), f"initial {initial}")
+            raise InputError("{name} needs the state-space method.", field="method", name=name)
+        _check_choice("initial", initial, STARTS)
+        return None
+    _check_choice("initial", initial, (*STARTS, *DEPLETIONS))
+    given.pop("retro", None)
+    given["depletion"] = "unknown" if initial in ("auto", "free") else initial
+    return Assumptions(**given)
 
 
 def _labels(columns: Columns) -> tuple[str, ...]:

@@ -3,18 +3,18 @@
 from collections.abc import Callable
 
 from bionomic.wording import Translate, english
-from engine.fishery.fitting import Concern, Fit
+from engine.fishery.fitting import Concern, Fit, StateSpaceFit
 from engine.fishery.fitting.verdict import SIGNIFICANCE
 
 WriteNumber = Callable[[float, int], str]
 
 
-def _figures(value: float, digits: int) -> str:
+def figures(value: float, digits: int) -> str:
     """To `digits` significant figures, but never rounding within the whole part."""
     return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
 
 
-def trust_text(fit: Fit, _: Translate = english) -> str:
+def trust_text(fit: Fit | StateSpaceFit, _: Translate = english) -> str:
     if not fit.reliable:
         return _("Unreliable: these data cannot support a fit, so no estimate is given.")
     if fit.concerns:
@@ -22,7 +22,7 @@ def trust_text(fit: Fit, _: Translate = english) -> str:
     return _("The fit is sound: it passes every check.")
 
 
-def start_text(fit: Fit, _: Translate = english, number: WriteNumber = _figures) -> str:
+def start_text(fit: Fit, _: Translate = english, number: WriteNumber = figures) -> str:
     """Which start was used, and which the data support."""
     free = fit.estimate if fit.estimate.start == "free" else fit.other
     values = {"year": str(fit.series.first_year), "percent": number(100 * free.B0 / free.K, 2)}
@@ -58,11 +58,15 @@ def start_text(fit: Fit, _: Translate = english, number: WriteNumber = _figures)
     )
 
 
-def concern_text(concern: Concern, _: Translate = english, number: WriteNumber = _figures) -> str:
-    v = {
+def written_values(concern: Concern, number: WriteNumber) -> dict[str, str]:
+    return {
         name: value if isinstance(value, str) else number(value, 3 if name == "count" else 2)
         for name, value in concern.values.items()
     }
+
+
+def concern_text(concern: Concern, _: Translate = english, number: WriteNumber = figures) -> str:
+    v = written_values(concern, number)
     match concern.code:
         case "not-converged":
             return _("The search for the best fit did not converge.")

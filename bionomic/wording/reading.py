@@ -6,7 +6,14 @@ from engine.tables import Note
 
 def is_warning(note: Note) -> bool:
     """Whether values were left out or are doubtful, as opposed to a harmless choice."""
-    return note.code in ("starts-late", "ends-early", "index-too-short", "index-outside", "biomass-as-index")
+    return note.code in (
+        "catch-gaps",
+        "starts-late",
+        "ends-early",
+        "index-too-short",
+        "index-outside",
+        "biomass-as-index",
+    )
 
 
 def note_text(note: Note, _: Translate = english) -> str:
@@ -20,6 +27,10 @@ def note_text(note: Note, _: Translate = english) -> str:
             return _("{file}, row {row}: {year} has no catch, so the fit begins in {edge}.", **v)
         case "ends-early":
             return _("{file}, row {row}: {year} has no catch, so the catches end in {edge}.", **v)
+        case "catch-gaps":
+            return _(
+                "No catch is given for {years}, so the fit estimates it. Write 0 if there was none.", **v
+            )
         case "no-catch-rate":
             return _("There is no catch per effort in years without a catch: {years}.", **v)
         case "index-too-short":

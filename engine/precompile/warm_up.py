@@ -11,7 +11,7 @@ from engine.dynamics.orbits import orbit_diagram
 from engine.dynamics.portrait import portrait
 from engine.dynamics.regions import regime_at, stability_map
 from engine.dynamics.trajectories import simulate
-from engine.fishery.fitting import example_series, fit_schaefer
+from engine.fishery.fitting import example_series, fit_schaefer, fit_state_space
 from engine.fishery.projection import project
 from engine.fishery.schedule import Case
 from engine.model.inputs import preset_named
@@ -42,6 +42,7 @@ def _policy() -> None:
 
 def _fit() -> None:
     fit_schaefer(example_series(), budget=_UNLIMITED)
+    fit_state_space(example_series(), peels=0, budget=_UNLIMITED)
 
 
 def _diagrams() -> None:

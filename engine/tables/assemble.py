@@ -23,7 +23,8 @@ class Reading:
     notes: tuple[Note, ...]
 
 
-def assemble_series(tables: Sequence[Table], selection: Selection) -> Reading:
+def assemble_series(tables: Sequence[Table], selection: Selection, *, gaps: bool = False) -> Reading:
+    """With `gaps`, a year between the first catch and the last may lack one, and has NaN."""
     catch_label = _check_roles(tables, selection)
     selection = replace(selection, stock=_chosen_stock(tables, selection))
     places = {label: locate(tables, label) for label in (catch_label, *selection.indices, *selection.efforts)}
@@ -37,14 +38,14 @@ def assemble_series(tables: Sequence[Table], selection: Selection) -> Reading:
     values = {label: read_numbers(dated[label], places[label][1], selection.decimal) for label in places}
 
     catch = values[catch_label]
-    years = _catch_years(dated[catch_label], places[catch_label][1], catch, notes)
+    years = _catch_years(dated[catch_label], places[catch_label][1], catch, notes, gaps)
     indices = {label: _index(dated[label], label, values[label]) for label in selection.indices}
     for label in selection.efforts:
         indices[f"{catch_label} / {label}"] = _catch_rate(dated[label], label, values[label], catch, notes)
     rows_by_name = _within_years(indices, range(years.start, years.stop + 1), notes)
     series = Series(
         years.start,
-        np.array([catch[year] for year in years]),
+        np.array([catch.get(year, np.nan) for year in years]),
         np.array(list(rows_by_name.values())),
         tuple(rows_by_name),
     )
@@ -102,13 +103,18 @@ def _chosen_stock(tables: Sequence[Table], selection: Selection) -> str | None:
     return selection.stock
 
 
-def _catch_years(dated: Dated, column: Column, catch: dict[int, float], notes: list[Note]) -> range:
-    """From the first catch to the last. A gap between them is refused, since it is not known to be zero."""
+def _catch_years(
+    dated: Dated, column: Column, catch: dict[int, float], notes: list[Note], gaps: bool
+) -> range:
+    """From the first catch to the last. A gap between them is not known to be zero."""
     file = dated.table.name
     if not catch:
         raise InputError("{file}: the column {column} has no values.", file=file, column=column.label)
     years = range(min(catch), max(catch) + 1)
-    for year in years:
+    missing = [year for year in years if year not in catch]
+    if gaps and missing:
+        notes.append(Note("catch-gaps", {"years": listing(list(map(str, missing)), 8)}))
+    for year in () if gaps else missing:
         if year not in dated.rows:
             raise InputError(
                 "{file}: the year {year} is missing after row {row}. Every year needs a catch; "

@@ -27,6 +27,7 @@ def test_the_examples_in_the_docs_give_what_they_show():
         ("regions gause --vary beta --vary alpha --grid 3", {"vary": ["beta", "alpha"], "grid": 3}),
         ("reference gause", {}),
         ("fit one-stock.csv --initial free", {"initial": "free"}),
+        ("fit one-stock.csv --method state-space --retro 2", {"method": "state-space", "retro": 2}),
     ],
 )
 def test_a_result_is_its_commands_table_and_json(line, arguments, capsys, monkeypatch):
@@ -93,6 +94,9 @@ def test_columns_in_memory_are_fitted_as_their_file_is():
         (lambda: bionomic.fit(TABLE, initial="virgin"), "auto unfished free"),
         (lambda: bionomic.fit({"year": [2000, 2001], "catch": [1]}), "same length"),
         (lambda: bionomic.fit({"year": range(2000, 2009), "a": range(9), "b": range(9)}), "Use catch="),
+        (lambda: bionomic.fit(TABLE, shape="fox"), "shape needs the state-space method"),
+        (lambda: bionomic.fit(TABLE, method="state-space", growth="quick"), "very-slow slow medium fast"),
+        (lambda: bionomic.fit(TABLE, method="state-space", retro=-1), "from 0 to 20"),
         (lambda: bionomic.fit(7), "columns by heading"),
     ],
 )

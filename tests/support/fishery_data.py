@@ -1,5 +1,6 @@
 """The real series in ../shared/data, which may not be redistributed."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -22,3 +23,12 @@ def shared_tables(*names):
 def shared_series(*names):
     tables = shared_tables(*names)
     return assemble_series(tables, detect_columns(tables)).series
+
+
+def real_stock(name):
+    return shared_series(f"stocks/{name}.csv")
+
+
+def stock_notes(name):
+    """`sources` or `spict`, by stock."""
+    return json.loads(shared_file(f"stocks/{name}.json").read_text(encoding="utf-8"))

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
-from engine.fishery.fitting.search import Optima, Problem
+from engine.fishery.fitting.search import LeastSquares, Optima
 
 REPLICATES = 400
 _FEWEST = 100  # even with no time left, since a handful would pass for certainty
@@ -23,13 +23,13 @@ class Draws:
     biomass: Floats  # (draws, years + 1)
 
 
-def catchabilities(problem: Problem, biomass: Floats) -> Floats:
+def catchabilities(problem: LeastSquares, biomass: Floats) -> Floats:
     """The best q of each index: the geometric mean of index over biomass."""
     years, which = problem.data[:, 0].astype(int), problem.data[:, 2].astype(int)
     return np.exp(np.bincount(which, problem.data[:, 1] - np.log(biomass[years])) / np.bincount(which))
 
 
-def bootstrap(problem: Problem, optima: Optima, residuals: Floats, budget: Budget) -> Draws:
+def bootstrap(problem: LeastSquares, optima: Optima, residuals: Floats, budget: Budget) -> Draws:
     """Refit to the fitted index plus shuffled residuals. Stops early once the budget is spent."""
     random = np.random.default_rng(0)
     expected = problem.data[:, 1] - residuals

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.fishery.fitting.bootstrap import catchabilities
-from engine.fishery.fitting.search import Optima, Problem, Start
+from engine.fishery.fitting.search import LeastSquares, Optima, Start
 from engine.fishery.fitting.series import Series
 
 _BOUND_NAMES = (("r-low", "K-low", "start-low"), ("r-high", "K-high", "start-high"))
@@ -43,7 +43,7 @@ class Estimate:
         return float(self.biomass[-1] / self.K)
 
 
-def best_estimate(series: Series, start: Start, problem: Problem, optima: Optima) -> Estimate:
+def best_estimate(series: Series, start: Start, problem: LeastSquares, optima: Optima) -> Estimate:
     point, count = optima.points[0], series.observations
     capacity = math.exp(point[1]) * problem.scale
     biomass = problem.depletion(point) * capacity

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtri, fdtri
 
 from engine.arrays import Floats
-from engine.fishery.fitting.search import Optima, Problem
+from engine.fishery.fitting.search import LeastSquares, Optima
 
 LEVEL = 0.95
 
@@ -42,17 +42,17 @@ class Interval:
         return (self.low is None or self.low <= value) and (self.high is None or value <= self.high)
 
 
-def small_sample_ratio(problem: Problem) -> float:
+def small_sample_ratio(problem: LeastSquares) -> float:
     """How many times the least sum of squares a point may have and stay in the interval, by the F test."""
     return 1 + float(fdtri(1, problem.degrees_of_freedom, LEVEL)) / problem.degrees_of_freedom
 
 
-def large_sample_ratio(problem: Problem) -> float:
+def large_sample_ratio(problem: LeastSquares) -> float:
     """The same by the chi-squared rule (nll within 1.92), which is too narrow on short series."""
     return math.exp(float(chdtri(1, 1 - LEVEL)) / len(problem.data))
 
 
-def profile(problem: Problem, optima: Optima, quantity: str, ratio: float) -> Interval:
+def profile(problem: LeastSquares, optima: Optima, quantity: str, ratio: float) -> Interval:
     """The range of a quantity over all fits within `ratio` of the best, separate optima included."""
     limit = optima.squares[0] * ratio
     inside = optima.take(optima.squares <= limit)
@@ -74,13 +74,13 @@ def _heights(optima: Optima, coefficients: Floats) -> Floats:
     return optima.points @ coefficients[:3] + optima.finals * coefficients[3]
 
 
-def _natural(problem: Problem, quantity: str, height: float) -> float:
+def _natural(problem: LeastSquares, quantity: str, height: float) -> float:
     if quantity == "depletion":
         return float(height)
     return math.exp(height) * {"msy": problem.scale / 4, "K": problem.scale}.get(quantity, 1.0)
 
 
-def _walk(problem: Problem, here: Optima, outward: Floats, limit: float) -> Optima:
+def _walk(problem: LeastSquares, here: Optima, outward: Floats, limit: float) -> Optima:
     """Follow the profile outward to the last fit whose sum of squares is within `limit`.
 
     The quantity is pulled towards a target by a stiff spring. Wherever that comes to rest is exactly on the

@@ -12,10 +12,11 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
+from engine.errors import InputError
 from engine.fishery.fitting.bootstrap import REPLICATES, Draws, bootstrap
 from engine.fishery.fitting.estimate import Estimate, best_estimate
 from engine.fishery.fitting.intervals import Interval, large_sample_ratio, profile, small_sample_ratio
-from engine.fishery.fitting.search import Problem, Start, find_optima
+from engine.fishery.fitting.search import LeastSquares, Start, find_optima
 from engine.fishery.fitting.series import Series
 from engine.fishery.fitting.verdict import SIGNIFICANCE, Concern, find_concerns, improvement_chance
 
@@ -57,8 +58,10 @@ def fit_schaefer(
     series: Series, *, start: Start | Literal["auto"] = "auto", budget: Budget | None = None
 ) -> Fit:
     """Fit from both starts and report on `start`; "auto" takes the one that the data support."""
+    if np.isnan(series.catch).any():
+        raise InputError("The yearly fit needs every year's catch. The state-space fit allows gaps.")
     budget = budget or Budget()
-    problems = {name: Problem.of(series, name) for name in STARTS}
+    problems = {name: LeastSquares.of(series, name) for name in STARTS}
     optima = {"unfished": find_optima(problems["unfished"])}
     optima["free"] = find_optima(problems["free"], also_from=optima["unfished"].points)
     estimates = {name: best_estimate(series, name, problems[name], optima[name]) for name in STARTS}

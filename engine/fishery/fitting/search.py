@@ -39,7 +39,7 @@ class Optima:
 
 
 @dataclass(frozen=True)
-class Problem:
+class LeastSquares:
     """A series in the scaled form that `kernels` describes."""
 
     catch: Floats
@@ -48,19 +48,19 @@ class Problem:
     scale: float
 
     @staticmethod
-    def of(series: Series, start: Start) -> "Problem":
+    def of(series: Series, start: Start) -> "LeastSquares":
         which, years = np.nonzero(~np.isnan(series.indices))
         data = np.column_stack([years, np.log(series.indices[which, years]), which])
         ranges = [GROWTH_RANGE, CAPACITY_RANGE, START_RANGE if start == "free" else (1.0, 1.0)]
         scale = float(series.catch.max())
-        return Problem(series.catch / scale, data, np.ascontiguousarray(np.log(ranges).T), scale)
+        return LeastSquares(series.catch / scale, data, np.ascontiguousarray(np.log(ranges).T), scale)
 
     @property
     def degrees_of_freedom(self) -> int:
         """Observations, less the estimated r, K, start and catchabilities."""
         return len(self.data) - int(np.sum(self.box[0] < self.box[1])) - int(self.data[-1, 2]) - 1
 
-    def observing(self, log_index: Floats) -> "Problem":
+    def observing(self, log_index: Floats) -> "LeastSquares":
         return replace(self, data=np.column_stack([self.data[:, 0], log_index, self.data[:, 2]]))
 
     def descend(self, starts: Floats, iterations: int = 400, pull: Floats = _NO_PULL) -> Optima:
@@ -81,7 +81,7 @@ class Problem:
         return (np.abs(point - self.box) < 1e-4) & (self.box[0] < self.box[1])
 
 
-def find_optima(problem: Problem, also_from: Floats | None = None) -> Optima:
+def find_optima(problem: LeastSquares, also_from: Floats | None = None) -> Optima:
     """Distinct local optima, the best first."""
     starts = _starts(problem) if also_from is None else np.vstack([_starts(problem), also_from])
     rough = problem.descend(starts, iterations=40)
@@ -89,7 +89,7 @@ def find_optima(problem: Problem, also_from: Floats | None = None) -> Optima:
     return _distinct(problem.descend(rough.points, iterations=3000), 0.01)
 
 
-def _starts(problem: Problem) -> Floats:
+def _starts(problem: LeastSquares) -> Floats:
     """For each r and B0/K of a grid, every K that beats its neighbours on a ladder up from the crash edge."""
     starts = _START_GRID if problem.box[0, 2] < problem.box[1, 2] else np.ones(1)
     edge = np.log([(r, 1.0, start) for r in _GROWTH_GRID for start in starts])

@@ -18,7 +18,7 @@ MAX_MAGNITUDE = 1e30
 class Series:
     """Yearly catches and abundance indices.
 
-    `catch` has one value for each of n consecutive years. `indices` has shape (m, n + 1), with NaN in the
+    `catch` has one value for each of n consecutive years, and `indices` has shape (m, n + 1), with NaN in the
     gaps: the catches fix the stock at the start of the year after the last, so that year can be observed.
     `timing` has the same shape, and says when in its year each value was measured, as a share from 0 to 1.
     It is None unless the table says so, and 0 wherever the table does not.
@@ -47,7 +47,8 @@ class Series:
             )
         if not np.any(self.catch > 0):
             raise InputError("Every catch is zero, so the data say nothing about the size of the stock.")
-        values = np.concatenate([self.catch[self.catch != 0], self.indices[~np.isnan(self.indices)]])
+        values = np.concatenate([self.catch[self.catch != 0], self.indices.ravel()])
+        values = values[~np.isnan(values)]
         if not np.all((values >= 1 / MAX_MAGNITUDE) & (values <= MAX_MAGNITUDE)):
             raise InputError("Catches and index values must be positive numbers between 1e-30 and 1e30.")
         if not np.all(np.any(~np.isnan(self.indices), axis=1)):

@@ -1,0 +1,1 @@
+"""The machinery beneath `fit_state_space`."""
