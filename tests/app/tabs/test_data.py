@@ -10,7 +10,8 @@ import engine.tables
 from app.language import speaking
 from app.scenario import edited, from_link, to_link
 from app.tabs.data import TAB
-from app.wording.fitting import concern_text, note_text
+from app.wording.fitting import note_text
+from bionomic.wording.state_space import concern_text
 from engine.errors import InputError
 from engine.fishery.fitting import Concern, example_series, fit_schaefer
 from engine.tables import Note
@@ -112,7 +113,7 @@ def test_junk_from_the_browser_counts_as_no_answer(junk):
 
 def test_every_reason_code_has_words():
     def codes(package, pattern):
-        source = "".join(path.read_text("utf-8") for path in Path(package.__file__).parent.glob("*.py"))
+        source = "".join(path.read_text("utf-8") for path in Path(package.__file__).parent.rglob("*.py"))
         return set(re.findall(pattern, source))
 
     values = dict.fromkeys(codes(bionomic.wording, r"\{(\w+)\}"), 1)
