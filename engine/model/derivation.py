@@ -107,12 +107,14 @@ def _reduced_rates(model: Model, symbols: Symbols) -> tuple[list[Expr], list[int
     return rates, kinds
 
 
-def _affine_faces(slopes: list[list[Expr]], variables: Sequence[Expr]) -> list[bool]:
+def _affine_faces(slopes: list[list[Expr]], variables: Sequence[Expr], kinds: Sequence[int]) -> list[bool]:
     n = len(variables)
+    # A run's yearly totals come last and are never absent. Each would double the table.
+    reach = max((i + 1 for i, kind in enumerate(kinds) if kind != FREE), default=0)
     depends = [
         [sum(contains(slope, v) << k for k, v in enumerate(variables)) for slope in row] for row in slopes
     ]
-    faces = ([i for i in range(n) if not absent >> i & 1] for absent in range(2**n))
+    faces = ([i for i in range(n) if not absent >> i & 1] for absent in range(2**reach))
     return [
         not any(depends[i][j] & ~absent for i in present for j in present)
         for absent, present in enumerate(faces)
@@ -142,7 +144,7 @@ def derive(model: Model) -> Program:
     scales = [symbols.expression(s.scale or repr(float(max(map(abs, s.range))))) for s in model.states]
     return Program(
         kinds=np.array(kinds, dtype=np.int64),
-        affine=np.array(_affine_faces(slopes, variables)),
+        affine=np.array(_affine_faces(slopes, variables, kinds)),
         kinked=any(contains(equation, Select) for equation in symbols.equations),
         plain=_Recorder(symbols).tape(symbols.equations),
         plain_jacobian=_Recorder(symbols).tape(

@@ -49,7 +49,7 @@ def new_stepper(system: System, parameters: Floats, columns: int, forced: int) -
         np.zeros(size),
         np.zeros(size),
         np.zeros(size),
-        np.zeros((16, size)),
+        np.zeros((max(16, n + 1), size)),  # the implicit method keeps its Jacobian from row 1 on
         np.zeros((7, size)),
         np.zeros((5 + EXTRAPOLATIONS, size)),
         np.zeros(n),

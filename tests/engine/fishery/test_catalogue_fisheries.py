@@ -20,7 +20,7 @@ from engine.fishery.suggestions import suggest
 from engine.model.inputs import default_axis, preset_named
 from engine.model.schema import Fleet
 from engine.model.validation import check_model
-from tests.support.fisheries import case, managed
+from tests.support.fisheries import SCHAEFER, case, managed
 
 MODELS = RESERVE, FLEETS, DEPENSATION, PREDATOR = [
     built_in(name) for name in ("marine-reserve", "two-fleets", "depensation", "predator")
@@ -156,3 +156,10 @@ def test_every_lever_runs_at_once(model):
         assert run.yearly[f"inshore.{key}"] + run.yearly[f"offshore.{key}"] == approx(
             run.yearly[key], abs=0.1
         )
+
+
+def test_a_stiff_run_with_many_totals_to_keep():
+    quarters = tuple(Fleet(name, "E/4", "q*E*x/4") for name in "abcd")
+    model = dataclasses.replace(SCHAEFER, fishery=dataclasses.replace(SCHAEFER.fishery, fleets=quarters))
+    run = project(case(model, {"x": 3000.001, "E": 2100}, {"r": 6000, "q": 2, "c": 1.2e7, "b": 1e-9}), 3)
+    assert run.yearly["d.catch"] == approx(2 * 2100 * 3000 / 4)
