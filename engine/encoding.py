@@ -1,6 +1,7 @@
 """Text from files that were saved in an unknown encoding."""
 
 import codecs
+import re
 
 # UTF-32's marks begin with UTF-16's, so they come first.
 _MARKS = (
@@ -28,7 +29,13 @@ def decode_text(content: bytes) -> tuple[str, str | None]:
         damaged = text.count("\ufffd")
         if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * damaged:  # UTF-8 with a stray byte
             return text, None
-        # Code pages agree on digits, so the choice can only affect names. Take the one that spells Spanish.
+        # Code pages agree on digits, so the choice can only affect names. Take the one that spells best.
         readings = {page: content.decode(page, errors="replace") for page in _CODE_PAGES}
-        page = max(readings, key=lambda page: sum(map(readings[page].count, "áéíóúñÁÍÓÑ\xa0")))
+        page = max(readings, key=lambda page: _spelling(readings[page]))
         return readings[page], _CODE_PAGES[page]
+
+
+def _spelling(text: str) -> int:
+    """How much the text looks like Spanish, Portuguese or French. No capital follows a small letter."""
+    usual = r"[áéíóúñ\xa0]|ç(?=[aouãõ])|(?<![a-z])(?:[ÁÉÍÓÑ]|Ç(?=[AOÃÕ]))"
+    return 2 * len(re.findall(usual, text)) + len(re.findall(r"[àâãèêôõ]", text))

@@ -1,127 +1,143 @@
 """From tables and a selection of columns to the series that is fitted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from engine.errors import InputError
-from engine.fishery.fitting.series import MAX_INDICES, Series
-from engine.tables.grid import Note, show
+from engine.fishery.fitting.series import MAX_INDICES, FleetSeries, Series
+from engine.tables.accounting import column_notes
+from engine.tables.checks import checked
+from engine.tables.dating import Dated, date_rows, no_year_column
+from engine.tables.effort import fishing_of, fleet_series
+from engine.tables.grid import Note, listing, spans, unused_rows
 from engine.tables.headings import unit
-from engine.tables.selection import Selection, chosen_in, listing, locate, selection_notes, stock_names
-from engine.tables.table import Column, Table
-from engine.tables.yearly import Dated, date_rows, no_year_column, read_numbers
+from engine.tables.selection import Selection
+from engine.tables.table import Table, locate
+from engine.tables.times import time_of, timing_column
+from engine.tables.yearly import Index, Values, catch_notes, indices_of, read_values
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`catch_unit` is what the catch's heading has in brackets, if anything."""
+    """`catch_unit` is what the catch's heading has in brackets, if anything. `fleet` needs an effort."""
 
     series: Series
     catch_unit: str
     notes: tuple[Note, ...]
+    fleet: FleetSeries | None = None
+
+
+class _Reader:
+    """Reads columns by label, and keeps count of what it has read and of the choices that it made."""
+
+    def __init__(self, tables: Sequence[Table], selection: Selection) -> None:
+        self.tables, self.selection = tables, selection
+        self.notes: list[Note] = []
+        self.used: set[str] = set()
+        self.dated: dict[str, Dated] = {}
+
+    def read(self, label: str, *, summed: bool = True) -> Values:
+        table, column = locate(self.tables, label)
+        times = [each for each in table.columns if each.label in self.selection.years]
+        if not times:
+            raise no_year_column(table)
+        time = time_of(table, column, times)
+        if time.label not in self.dated:
+            fitted = (*self.selection.catches, *self.selection.indices, *self.selection.efforts)
+            own = [c for c in table.columns if c.label in fitted and time_of(table, c, times) == time]
+            self.dated[time.label] = date_rows(table, time, self.selection, own or [column])
+        dated = self.dated[time.label]
+        values = read_values(dated, column, self.selection.decimal, self.notes, summed=summed)
+        helping = (
+            column,
+            time,
+            *dated.split.columns,
+            *(c for c in table.columns if c.label in self.selection.stock_columns),
+        )
+        self.used |= {each.label for each in helping}
+        return values
+
+    def row_notes(self) -> list[Note]:
+        """A row is unused only if none of its table's columns of years dates it."""
+        notes: list[Note] = []
+        for table in self.tables:
+            if own := [each for each in self.dated.values() if each.table is table]:
+                undated = set.intersection(*(set(each.undated) for each in own))
+                notes += [*table.notes, *(note for each in own for note in each.notes)]
+                notes += unused_rows(table.name, list(undated))
+            else:
+                notes += [note for note in table.notes if note.code in ("no-table", "hidden-sheets")]
+        return notes
 
 
 def assemble_series(tables: Sequence[Table], selection: Selection, *, gaps: bool = False) -> Reading:
     """With `gaps`, a year between the first catch and the last may lack one, and has NaN."""
-    catch_label = _check_roles(tables, selection)
-    selection = replace(selection, stock=_chosen_stock(tables, selection))
-    places = {label: locate(tables, label) for label in (catch_label, *selection.indices, *selection.efforts)}
-    dated: dict[str, Dated] = {}
-    notes: list[Note] = []
-    for table in tables:
-        if used := [column for home, column in places.values() if home is table]:
-            rows = date_rows(table, selection, used)
-            dated |= dict.fromkeys((column.label for column in used), rows)
-            notes += table.notes + rows.notes
-    values = {label: read_numbers(dated[label], places[label][1], selection.decimal) for label in places}
-
-    catch = values[catch_label]
-    years = _catch_years(dated[catch_label], places[catch_label][1], catch, notes, gaps)
-    indices = {label: _index(dated[label], label, values[label]) for label in selection.indices}
+    selection = checked(tables, selection)
+    reader = _Reader(tables, selection)
+    notes = reader.notes
+    parts = [reader.read(label) for label in selection.catches]
+    catch = _summed(parts, notes)
+    years = _catch_years(parts, catch, notes, gaps)
+    indices: dict[str, Index] = {}
+    for label in selection.indices:
+        values = reader.read(label, summed=False)
+        found = indices_of(values, notes, own_dates=all(values.dated is not each.dated for each in parts))
+        if (timing := timing_column(values.dated.table, values.column)) and any(
+            i.shares for i in found.values()
+        ):
+            reader.used.add(timing.label)
+        indices |= found
     for label in selection.efforts:
-        indices[f"{catch_label} / {label}"] = _catch_rate(dated[label], label, values[label], catch, notes)
-    rows_by_name = _within_years(indices, range(years.start, years.stop + 1), notes)
-    series = Series(
-        years.start,
-        np.array([catch.get(year, np.nan) for year in years]),
-        np.array(list(rows_by_name.values())),
-        tuple(rows_by_name),
-    )
-    notes += selection_notes(tables, selection)
-    return Reading(series, unit(places[catch_label][1].heading), tuple(notes))
+        fleets = fishing_of(reader.read(label), parts, notes)
+        indices |= {name: Index(fishing.rates, {}) for name, fishing in fleets.items()}
+    series = _series(years, catch, indices, notes)
+    fleet = _fleet(reader, parts, years)
+    notes = [*reader.row_notes(), *notes, *column_notes(tables, selection, reader.used)]
+    distinct = {(note.code, *note.values.values()): note for note in notes}
+    return Reading(series, unit(parts[0].column.heading), tuple(distinct.values()), fleet)
 
 
-def _check_roles(tables: Sequence[Table], selection: Selection) -> str:
-    """Return the catch's label, once every role has its own column."""
-    if not any(chosen_in(table, selection.years) for table in tables):
-        raise no_year_column(tables[0])
-    columns = listing([column.label for table in tables for column in table.columns])
-    if selection.catch is None:
-        raise InputError(
-            "Choose the column that holds the catch, or add a file that has it. The columns are: {columns}.",
-            field="catch",
-            columns=columns,
-        )
-    if not selection.indices and not selection.efforts:
-        raise InputError(
-            "Choose a column with an abundance index or effort, or add a file that has one. "
-            "The columns are: {columns}.",
-            field="index",
-            columns=columns,
-        )
-    if len(selection.indices) + len(selection.efforts) > MAX_INDICES:
-        raise InputError("Choose at most {limit} abundance indices.", limit=MAX_INDICES)
-    labels = [*selection.years, selection.catch, *selection.indices, *selection.efforts]
-    for label in labels:
-        if labels.count(label) > 1:
-            raise InputError("The column {column} is chosen for two things.", column=show(label))
-    return selection.catch
+def _summed(parts: Sequence[Values], notes: list[Note]) -> dict[int, float]:
+    catch: dict[int, float] = {}
+    sums = [each.summed() for each in parts]
+    for part, own in zip(parts, sums, strict=True):
+        notes += catch_notes(part)
+        for year, value in own.items():
+            catch[year] = catch.get(year, 0) + value
+    if len(parts) > 1:
+        notes.append(Note("columns-summed", {"sum": " + ".join(each.column.label for each in parts)}))
+        for part, own in zip(parts, sums, strict=True):
+            if empty := catch.keys() - own.keys():
+                notes.append(Note("empty-as-zero", {"column": part.column.label, "years": spans(empty)}))
+    return catch
 
 
-def _chosen_stock(tables: Sequence[Table], selection: Selection) -> str | None:
-    names = stock_names(tables, selection)
-    if selection.stock is None:
-        if len(names) > 1:
-            raise InputError(
-                "The file holds {count} stocks. Choose one: {stocks}.",
-                field="stock",
-                count=len(names),
-                stocks=listing(names, 6),
-            )
-        return names[0] if names else None
-    if not names:
-        raise InputError("Choose the column that names the stocks.", field="stock-column")
-    if selection.stock.casefold() not in map(str.casefold, names):
-        raise InputError(
-            "There is no stock “{name}”. The file holds: {stocks}.",
-            field="stock",
-            name=show(selection.stock),
-            stocks=listing(names, 6),
-        )
-    return selection.stock
-
-
-def _catch_years(
-    dated: Dated, column: Column, catch: dict[int, float], notes: list[Note], gaps: bool
-) -> range:
+def _catch_years(parts: Sequence[Values], catch: dict[int, float], notes: list[Note], gaps: bool) -> range:
     """From the first catch to the last. A gap between them is not known to be zero."""
-    file = dated.table.name
+    file, column = parts[0].dated.table.name, parts[0].column
     if not catch:
-        raise InputError("{file}: the column {column} has no values.", file=file, column=column.label)
+        raise InputError(
+            "{file}: the column {column} has no values.", field="catch", file=file, column=column.label
+        )
+    rows = {
+        year: group[-1].origin(part.column.position)
+        for part in reversed(parts)
+        for year, group in part.dated.rows.items()
+    }
     years = range(min(catch), max(catch) + 1)
     missing = [year for year in years if year not in catch]
     if gaps and missing:
-        notes.append(Note("catch-gaps", {"years": listing(list(map(str, missing)), 8)}))
+        notes.append(Note("catch-gaps", {"years": spans(missing)}))
     for year in () if gaps else missing:
-        if year not in dated.rows:
+        if year not in rows:
             raise InputError(
                 "{file}: the year {year} is missing after row {row}. Every year needs a catch; "
                 "write 0 if there was none.",
                 file=file,
                 year=str(year),
-                row=dated.rows[year - 1].number,
+                row=rows[year - 1],
             )
         if year not in catch:
             raise InputError(
@@ -129,66 +145,66 @@ def _catch_years(
                 "write 0 if there was none.",
                 file=file,
                 year=str(year),
-                row=dated.rows[year].number,
+                row=rows[year],
             )
-    for code, edge, year in (
-        ("starts-late", years[0], years[0] - 1),
-        ("ends-early", years[-1], years[-1] + 1),
+    for code, edge, beyond in (
+        ("starts-late", years[0], [year for year in rows if year < years[0]]),
+        ("ends-early", years[-1], [year for year in rows if year > years[-1]]),
     ):
-        if year in dated.rows:
-            row = dated.rows[year].number
-            notes.append(Note(code, {"file": file, "row": row, "year": str(year), "edge": str(edge)}))
+        if beyond:
+            row = rows[beyond[0]] if len(beyond) == 1 else spans(rows[year] for year in beyond)
+            notes.append(Note(code, {"file": file, "row": row, "year": spans(beyond), "edge": str(edge)}))
     return years
 
 
-def _index(dated: Dated, label: str, values: dict[int, float]) -> dict[int, float]:
-    for year, value in values.items():
-        if value == 0:
-            raise InputError(
-                "{file}, row {row}: {column} is 0 in {year}, which would mean no fish at all. "
-                "Leave the cell empty if it was not measured.",
-                file=dated.table.name,
-                row=dated.rows[year].number,
-                column=label,
-                year=str(year),
-            )
-    return values
-
-
-def _catch_rate(
-    dated: Dated, label: str, effort: dict[int, float], catch: dict[int, float], notes: list[Note]
-) -> dict[int, float]:
-    years = sorted(effort.keys() & catch.keys())
-    for year in years:
-        if effort[year] == 0 and catch[year] > 0:
-            raise InputError(
-                "{file}, row {row}: {column} is 0 in {year}, yet there is a catch. "
-                "Leave the cell empty if it was not measured.",
-                file=dated.table.name,
-                row=dated.rows[year].number,
-                column=label,
-                year=str(year),
-            )
-    if idle := [str(year) for year in years if catch[year] == 0]:
-        notes.append(Note("no-catch-rate", {"years": listing(idle)}))
-    return {year: catch[year] / effort[year] for year in years if catch[year] > 0}
-
-
-def _within_years(
-    indices: dict[str, dict[int, float]], years: range, notes: list[Note]
-) -> dict[str, list[float]]:
-    rows = {}
-    for name, values in indices.items():
-        outside = [str(year) for year in sorted(values) if year not in years]
-        if len(values) - len(outside) < 2:  # One value only fixes its own q.
+def _series(years: range, catch: dict[int, float], indices: dict[str, Index], notes: list[Note]) -> Series:
+    observable = range(years.start, years.stop + 1)
+    kept = {}
+    for name, index in indices.items():
+        outside = [year for year in index.values if year not in observable]
+        if len(index.values) - len(outside) < 2:  # One value only fixes its own q.
             notes.append(Note("index-too-short", {"column": name}))
             continue
         if outside:
-            notes.append(Note("index-outside", {"column": name, "years": listing(outside, 5)}))
-        rows[name] = [values.get(year, np.nan) for year in years]
-    if not rows:
+            notes.append(Note("index-outside", {"column": name, "years": spans(outside)}))
+        kept[name] = index
+    if not kept:
         raise InputError(
             "{columns}: there are no index values to fit in the years with a catch.",
             columns=listing(list(indices)),
         )
-    return rows
+    if len(kept) > MAX_INDICES:
+        raise InputError("Choose at most {limit} abundance indices.", limit=MAX_INDICES)
+    values = np.array([[index.values.get(year, np.nan) for year in observable] for index in kept.values()])
+    timing = np.array([[index.shares.get(year, 0.0) for year in observable] for index in kept.values()])
+    catches = np.array([catch.get(year, np.nan) for year in years])
+    return Series(years.start, catches, values, tuple(kept), timing if timing.any() else None)
+
+
+def _fleet(reader: _Reader, catches: Sequence[Values], years: range) -> FleetSeries | None:
+    """The stock can be fitted without these columns, so a fault in one is only reported."""
+    selection = reader.selection
+    label = selection.efforts[0] if len(selection.efforts) == 1 else selection.fleet_effort
+
+    def read(label: str | None, summed: bool) -> Values | None:
+        if label is None or selection.role_of(label) in ("year", "catch", "index"):
+            return None
+        try:
+            return reader.read(label, summed=summed)
+        except InputError as error:
+            if "row" not in error.values:
+                return None
+            reader.notes.append(Note("unreadable-column", {"column": label, "row": error.values["row"]}))
+            return None
+
+    effort = read(label, True)
+    if label is None or effort is None:
+        return None
+    fleets = fishing_of(effort, catches, [])
+    if not fleets:
+        return None
+    name = max(fleets, key=lambda name: sum(fleets[name].catch.values()))
+    if len(fleets) > 1:
+        reader.notes.append(Note("largest-fleet", {"name": name.rpartition(" · ")[2]}))
+    price, cost = read(selection.price, False), read(selection.cost, False)
+    return fleet_series(label, years, fleets[name], price, cost, reader.notes)

@@ -13,8 +13,15 @@ from engine.numerals import Mark
 from engine.tables.assemble import Reading, assemble_series
 from engine.tables.cells import is_blank
 from engine.tables.grid import show
-from engine.tables.selection import Selection, chosen_in, detect_columns, stock_names, with_roles
-from engine.tables.table import Table, read_tables
+from engine.tables.selection import (
+    ADDED_CATCH,
+    ALL_STOCKS,
+    Selection,
+    detect_columns,
+    stock_names,
+    with_roles,
+)
+from engine.tables.table import Table, chosen_in, read_tables
 
 _PREVIEW_ROWS = 4
 
@@ -72,7 +79,9 @@ def examine(
         detected = detect_columns(tables)
         selection = with_roles(tables, detected, roles)
         stocks = stock_names(tables, selection)
-        selection = replace(selection, stock=stock if stock in stocks else None, decimal=decimal)
+        selection = replace(
+            selection, stock=stock if stock in (*stocks, ALL_STOCKS) else None, decimal=decimal
+        )
         previews = tuple(_preview(table, detected, selection) for table in tables)
         found = Examination(previews, tuple(stocks), selection.stock)
         reading = assemble_series(tables, selection)
@@ -84,7 +93,11 @@ def examine(
 def _preview(table: Table, detected: Selection, selection: Selection) -> Preview:
     columns = sorted(table.columns, key=lambda column: not detected.role_of(column.label))
     rows = list(table.rows)
-    if selection.stock and (named := chosen_in(table, selection.stock_columns)):
+    if (
+        selection.stock
+        and selection.stock != ALL_STOCKS
+        and (named := chosen_in(table, selection.stock_columns))
+    ):
         rows = [
             row for row in rows if show(row.cell(named.position)).casefold() == selection.stock.casefold()
         ]
@@ -94,7 +107,10 @@ def _preview(table: Table, detected: Selection, selection: Selection) -> Preview
         name=table.name,
         labels=tuple(column.label for column in columns),
         headings=tuple(column.heading or column.label for column in columns),
-        roles=tuple(selection.role_of(column.label) for column in columns),
+        roles=tuple(
+            ADDED_CATCH if each.label in selection.catches[1:] else selection.role_of(each.label)
+            for each in columns
+        ),
         rows=tuple(tuple(show(row.cell(column.position)) for column in columns) for row in shown),
         row_count=len(rows),
     )

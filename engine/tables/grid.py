@@ -22,10 +22,17 @@ class Note:
 
 
 class Row(NamedTuple):
-    """`number` is the line or spreadsheet row, counted from 1."""
+    """`number` is the line or spreadsheet row, counted from 1.
+
+    A row that was put together from several has, in `origins`, the one that each cell came from.
+    """
 
     number: int
     cells: tuple[Cell, ...]
+    origins: tuple[int, ...] = ()
+
+    def origin(self, column: int) -> int:
+        return self.origins[column] if column < len(self.origins) else self.number
 
     def cell(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
@@ -38,6 +45,17 @@ class Grid:
     name: str
     rows: tuple[Row, ...]
     delimiter: str = ""
+    notes: tuple[Note, ...] = ()
+    sheet: str = ""
+
+
+@dataclass(frozen=True)
+class Block:
+    """One table within a grid. `header` is empty if it has none, and `title` is the text just above it."""
+
+    header: tuple[str, ...]
+    rows: tuple[Row, ...]
+    title: str = ""
     notes: tuple[Note, ...] = ()
 
 
@@ -80,3 +98,22 @@ def show(cell: Cell) -> str:
     text = " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.12g}"
     text = text if text.isprintable() else "".join(filter(str.isprintable, text))
     return text if len(text) <= 60 else text[:59] + "…"
+
+
+def listing(names: Sequence[str], most: int = 12) -> str:
+    return ", ".join(names[:most]) + (", …" if len(names) > most else "")
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """Rows or years, with runs shortened: "1–3, 7"."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return listing([str(first) if first == last else f"{first}–{last}" for first, last in runs], 40)
+
+
+def unused_rows(file: str, rows: Sequence[Row]) -> tuple[Note, ...]:
+    return (Note("unused-rows", {"file": file, "rows": spans(row.number for row in rows)}),) if rows else ()

@@ -1,23 +1,31 @@
 """Which columns to fit: detected from the headings, and open to change."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from engine.errors import InputError
 from engine.numerals import Mark
-from engine.tables.cells import is_blank, is_calendar_year, is_number, to_year
-from engine.tables.grid import Note, show
-from engine.tables.headings import Role, is_qualified, meaning
-from engine.tables.table import Column, Table
+from engine.tables import detection
+from engine.tables.cells import to_year
+from engine.tables.detection import Found, best
+from engine.tables.grid import show
+from engine.tables.parts import part_columns, stock_column
+from engine.tables.table import PLUS, Table, chosen_in
+from engine.tables.times import time_columns
 
-ROLES: tuple[Role, ...] = ("year", "catch", "index", "effort", "stock")
+ROLES = ("year", "catch", "index", "effort", "stock", "fleet", "price", "cost", "part")
+ADDED_CATCH = "added"
+"""For `with_roles`: a column that is added to the catch instead of replacing it."""
+ALL_STOCKS = "*"
 
 
 @dataclass(frozen=True)
 class Selection:
-    """Columns by label. `years` and `stock_columns` have at most one for each table.
+    """Columns by label. `stock_columns` has at most one for each table, and so has `years` as a rule.
 
-    Each of `efforts` gives an index, catch over effort. `decimal` settles numbers such as 1.234.
+    `catch` may be a sum, "a + b", and `stock` may be "*", the sum of them all. Each of `efforts` gives an
+    index, catch over effort. `decimal` settles numbers such as 1.234. `fleet_effort`, `price` and `cost`
+    serve only to fit the fleet, whose effort is otherwise the only one of `efforts`. `parts` name the fleets,
+    periods or trips over which a year's rows are summed.
     """
 
     years: tuple[str, ...] = ()
@@ -27,63 +35,84 @@ class Selection:
     stock_columns: tuple[str, ...] = ()
     stock: str | None = None
     decimal: Mark | None = None
+    fleet_effort: str | None = None
+    price: str | None = None
+    cost: str | None = None
+    parts: tuple[str, ...] = ()
+
+    @property
+    def catches(self) -> tuple[str, ...]:
+        return tuple(self.catch.split(PLUS)) if self.catch else ()
 
     def role_of(self, label: str) -> str:
         """Empty for a column that is not used."""
-        labels = (self.years, (self.catch,), self.indices, self.efforts, self.stock_columns)
+        labels = (
+            *(self.years, self.catches, self.indices, self.efforts, self.stock_columns),
+            *((self.fleet_effort,), (self.price,), (self.cost,), self.parts),
+        )
         return next((role for role, chosen in zip(ROLES, labels, strict=True) if label in chosen), "")
-
-
-def locate(tables: Sequence[Table], label: str) -> tuple[Table, Column]:
-    for table in tables:
-        for column in table.columns:
-            if column.label == label:
-                return table, column
-    raise InputError(
-        "There is no column “{name}”. The columns are: {columns}.",
-        name=show(label),
-        columns=listing([column.label for table in tables for column in table.columns]),
-    )
-
-
-def listing(names: Sequence[str], most: int = 12) -> str:
-    return ", ".join(names[:most]) + (", …" if len(names) > most else "")
-
-
-def chosen_in(table: Table, labels: Sequence[str]) -> Column | None:
-    return next((column for column in table.columns if column.label in labels), None)
 
 
 def detect_columns(tables: Sequence[Table]) -> Selection:
     """A first selection. A role stays empty where the headings leave it open."""
-    years = {table.name: year for table in tables if (year := _year_column(table))}
-    catches = _best([table for table in tables if table.name in years] or tables, "catch")
+    times = {table.name: columns for table in tables if (columns := time_columns(table))}
+    related = [table for table in tables if table.name in times] or list(tables)
+    found = [each for table in related for each in detection.numeric_columns(table)]
+    candidates = detection.catch_candidates(found, related)
+    home = candidates[0].table if candidates else None
+    with_catch = {each.table.name for each in found if each.column.kind == "catch" and each.rank < 2}
     # Sheets that each have a catch and an index are separate fisheries, so the first does not borrow.
-    with_catch = [table for table in tables if _best([table], "catch")]
-    home = locate(tables, catches[0])[0] if catches else None
-    related = [
-        table for table in tables if table is home or (table.name in years and table not in with_catch)
-    ]
-    if len(with_catch) > 1 and home and (_best([home], "index") or _best([home], "effort")):
-        catches, related = _best([home], "catch"), [home]
-    related = related or list(tables)
+    if len(with_catch) > 1 and any(e.table is home and e.column.kind in ("index", "effort") for e in found):
+        related = [table for table in related if table is home]
+        candidates = [each for each in candidates if each.table is home]
+    catches = detection.choose_catch(candidates)
+    others = [table for table in related if table is not home and table.name not in with_catch]
+    errors = {table.name for table in detection.error_tables(found, others)}
+    related = [t for t in related if t is home or t.name not in with_catch | errors]
+    names = {table.name for table in related}
+    taken = {each.column.label for each in candidates}
+    found = [each for each in found if each.table.name in names and each.column.label not in taken]
 
-    indices = _best(related, "index")
-    efforts = [] if indices and not _is_biomass(tables, indices[0]) else _best(related, "effort")
-    if efforts:
-        indices = []
-    elif home and not indices:  # A file of indices often names them only by their fleets.
-        indices = [
-            name for table in related if table is not home for name in _unnamed(table, years[table.name])
-        ]
-    stocks = [_stock_column(table, years[table.name]) for table in tables if table.name in years]
+    indices = detection.choose_indices(found, related, home)
+    efforts = detection.choose_efforts(found, related, catches)
+    if indices and all(map(is_biomass, indices)):
+        indices = [] if efforts else indices[:1]
     return Selection(
-        years=tuple(year.label for year in years.values()),
-        catch=catches[0] if len(catches) == 1 else None,
-        indices=tuple(indices[:1] if indices and _is_biomass(tables, indices[0]) else indices),
-        efforts=tuple(efforts) if len(efforts) == 1 else (),
-        stock_columns=tuple(column.label for column in stocks if column),
+        years=tuple(column.label for columns in times.values() for column in columns),
+        catch=PLUS.join(_labels(catches)) or None,
+        indices=_labels(indices),
+        efforts=() if indices else _labels(efforts),
+        stock_columns=_stock_columns([table for table in tables if table.name in times], home),
+        fleet_effort=_only(efforts),
+        price=_only(best(found, "price") or best(found, "revenue")),
+        cost=_only(best(found, "cost")),
+        parts=tuple(
+            each.label for table in related for each in part_columns(table, times.get(table.name, []))
+        ),
     )
+
+
+def is_biomass(found: Found) -> bool:
+    """Whether an index is headed as a biomass, which an assessment may have made."""
+    heading = found.column.heading.lower()
+    return found.column.kind == "index" and found.rank > 0 and not heading.startswith(("i", "k", "t/", "t "))
+
+
+def _labels(found: Sequence[Found]) -> tuple[str, ...]:
+    return tuple(each.column.label for each in found)
+
+
+def _only(found: Sequence[Found]) -> str | None:
+    return found[0].column.label if len(found) == 1 else None
+
+
+def _stock_columns(tables: Sequence[Table], home: Table | None) -> tuple[str, ...]:
+    """Beside the catch of one stock, the names in a file of indices are those of its surveys."""
+    several = home is None or any(
+        stock_column(table, time_columns(table)[0], True) for table in tables if table is home
+    )
+    columns = (stock_column(table, time_columns(table)[0], several) for table in tables)
+    return tuple(column.label for column in columns if column)
 
 
 def with_roles(tables: Sequence[Table], detected: Selection, roles: Mapping[str, str]) -> Selection:
@@ -94,120 +123,31 @@ def with_roles(tables: Sequence[Table], detected: Selection, roles: Mapping[str,
     for label, role in roles.items():
         if label in homes:
             for other in found:
-                rivals = role == "catch" or (role in ("year", "stock") and homes[other] == homes[label])
-                if rivals and found[other] == role:
+                alone = role in ("catch", "fleet", "price", "cost")
+                if found[other] == role and (
+                    alone or (role in ("year", "stock") and homes[other] == homes[label])
+                ):
                     found[other] = ""
-            found[label] = role
-    years, catches, indices, efforts, stocks = (
+            found[label] = "catch" if role == ADDED_CATCH else role
+    years, catches, indices, efforts, stocks, *single, parts = (
         tuple(label for label in found if found[label] == role) for role in ROLES
     )
-    return Selection(years, catches[0] if catches else None, indices, efforts, stocks)
+    fleet, price, cost = (labels[0] if labels else None for labels in single)
+    return Selection(
+        years, PLUS.join(catches) or None, indices, efforts, stocks, None, None, fleet, price, cost, parts
+    )
 
 
 def stock_names(tables: Sequence[Table], selection: Selection) -> list[str]:
-    """The stocks in the table that holds the catch, in order of appearance."""
-    table = locate(tables, selection.catch)[0] if selection.catch else tables[0]
-    column, year = chosen_in(table, selection.stock_columns), chosen_in(table, selection.years)
-    if column is None:
-        return []
-    dated = (row for row in table.rows if year is None or to_year(row.cell(year.position)) is not None)
-    names = {show(cell).casefold(): show(cell) for row in dated if (cell := row.cell(column.position)) != ""}
-    return list(names.values())
-
-
-def selection_notes(tables: Sequence[Table], selection: Selection) -> Iterator[Note]:
-    """What a reader of the result should know about the columns that were and were not used."""
-    used = {selection.catch, *selection.indices, *selection.efforts}
-    unused = [
-        column.label
-        for table in tables
-        for column in table.columns
-        if column.label not in used
-        and (found := meaning(column.heading))
-        and found.role in ("catch", "index", "effort")
-        and _holds_numbers(table, column)
-    ]
-    if unused:
-        yield Note("unused-columns", {"columns": listing(unused)})
-    for label in selection.indices:
-        if _is_biomass(tables, label):
-            yield Note("biomass-as-index", {"column": label})
-    for label in selection.efforts:
-        yield Note("index-from-effort", {"column": label})
-
-
-def _is_biomass(tables: Sequence[Table], label: str) -> bool:
-    heading = locate(tables, label)[1].heading
-    return meaning(heading) == ("index", 1) and not heading.lower().startswith("i")
-
-
-def _holds_numbers(table: Table, column: Column) -> bool:
-    return any(cell != "" and is_number(cell) for cell in table.cells(column))
-
-
-def _counts_rows(table: Table, column: Column) -> bool:
-    """Like the "index" column that data-frame libraries write."""
-    numbers = [to_year(cell) for cell in table.cells(column)[:20]]
-    return numbers in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))
-
-
-def _best(tables: Sequence[Table], role: Role) -> list[str]:
-    """The labels of the columns that have the role at the best rank."""
-    ranks = {
-        column.label: found.rank
-        for table in tables
-        for column in table.columns
-        if (found := meaning(column.heading))
-        and found.role == role
-        and _holds_numbers(table, column)
-        and not (role == "index" and _counts_rows(table, column))
-    }
-    return [label for label, rank in ranks.items() if rank == min(ranks.values())]
-
-
-def _unnamed(table: Table, year: Column) -> list[str]:
-    return [
-        column.label
-        for column in table.columns
-        if column != year
-        and column.heading
-        and meaning(column.heading) is None
-        and not is_qualified(column.heading)
-        and _holds_numbers(table, column)
-    ]
-
-
-def _year_column(table: Table) -> Column | None:
-    named = [
-        (found.rank, column.position, column)
-        for column in table.columns
-        if (found := meaning(column.heading))
-        and found.role == "year"
-        and any(to_year(cell) is not None for cell in table.cells(column)[:50])
-    ]
-    if named:
-        return min(named)[2]
-    for column in table.columns:
-        cells = [cell for cell in table.cells(column)[:50] if not is_blank(cell)]
-        years = {to_year(cell) or 0 for cell in cells if is_calendar_year(cell)}
-        if len(years) >= 3 and sum(year + 1 in years for year in years) >= 0.7 * (len(years) - 1):
-            return column
-    return None
-
-
-def _stock_column(table: Table, year: Column) -> Column | None:
-    """A column of names that tells apart the rows with the same year."""
-    rows = [row for row in table.rows if to_year(row.cell(year.position)) is not None]
-    years = [row.cell(year.position) for row in rows]
-    candidates = []
-    for column in table.columns:
-        names = [row.cell(column.position) for row in rows]
-        distinct = set(names)
-        if meaning(column.heading) == ("stock", 0):
-            if len(distinct - {""}) > 1:
-                return column
-        elif 1 < len(distinct) <= len(rows) / 5 and not any(is_blank(n) or is_number(n) for n in distinct):
-            pairs = len(set(zip(names, years, strict=True)))
-            if pairs > 0.9 * len(rows) and len(set(years)) < 0.8 * len(rows):
-                candidates.append(column)
-    return candidates[0] if candidates else None
+    """The stocks in the table that holds the catch, or else in the first with any, in order of appearance."""
+    labels = {*selection.catches, *selection.indices, *selection.efforts}
+    used = [table for table in tables if chosen_in(table, tuple(labels))] or tables[:1]
+    for table in sorted(used, key=lambda table: chosen_in(table, selection.catches) is None):
+        column, year = chosen_in(table, selection.stock_columns), chosen_in(table, selection.years)
+        if column is not None:
+            dated = (
+                row for row in table.rows if year is None or to_year(row.cell(year.position)) is not None
+            )
+            cells = (cell for row in dated if (cell := row.cell(column.position)) != "")
+            return list({show(cell).casefold(): show(cell) for cell in cells}.values())
+    return []

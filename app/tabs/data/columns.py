@@ -12,7 +12,7 @@ from app.page import View
 from app.page.panel import Action
 from app.scenario.reading import expect
 from engine.tables.examination import Examination, Preview
-from engine.tables.selection import ROLES
+from engine.tables.selection import ADDED_CATCH, ALL_STOCKS, ROLES
 
 _MOST_CHOICES = 100
 
@@ -31,7 +31,7 @@ def choices(view: View) -> dict[str, Any]:
 def _roles(pairs: Any) -> dict[str, str]:
     pairs = pairs[-_MOST_CHOICES:] if isinstance(pairs, list) else []
     found = (pair for pair in pairs if isinstance(pair, list) and len(pair) == 2)
-    return {str(label): role for label, role in found if role in (*ROLES, "")}
+    return {str(label): role for label, role in found if role in (*ROLES, ADDED_CATCH, "")}
 
 
 def _choose_role(view: View, pair: Any) -> None:
@@ -46,6 +46,7 @@ def panel(found: Examination) -> Node:
     if not found.previews:
         return None
     stocks = [("", _("Choose a stock")), *((name, name) for name in sorted(found.stocks, key=str.casefold))]
+    stocks.append((ALL_STOCKS, _("All, summed as one stock")))
     picker = (
         choice("local.data.stock", _("Stock to fit"), stocks, default="") if len(found.stocks) > 1 else None
     )
@@ -72,9 +73,14 @@ def _preview(preview: Preview, named: bool) -> Node:
         "": _("Not used"),
         "year": _("Year"),
         "catch": _("Catch"),
+        ADDED_CATCH: _("Add to catch"),
         "index": _("Index"),
         "effort": _("Effort"),
         "stock": _("Stock"),
+        "part": _("Summed over"),
+        "fleet": _("Fleet's effort"),
+        "price": _("Price"),
+        "cost": _("Cost"),
     }
     table = widget(
         "ColumnRoles",

@@ -17,7 +17,7 @@ from engine.errors import InputError
 from engine.fishery.fitting import example_series
 from engine.tables.limits import MAX_BYTES, MAX_FILES
 
-_ACCEPT = ".csv,.tsv,.txt,.dat,.xlsx,.xls"
+_ACCEPT = ".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xlsb,.xls,.ods,.inp,.a7inp,.htm,.html"
 # All that depends on which data are loaded.
 _ANSWERS = ("roles", "stock", "decimal", "start", "drawn", "using", "unit", "effort")
 
@@ -64,7 +64,7 @@ def _drop(label: str, hint: str = "") -> Node:
 def _invitation(pasting: bool) -> Node:
     paste = None if pasting else button(_("Paste instead"), edits={"local.data.pasting": True})
     return [
-        _drop(_("Choose a file, or drop it here"), _("Excel (.xlsx), CSV or TSV")),
+        _drop(_("Choose a file, or drop it here"), _("Excel, OpenDocument, CSV or text")),
         toolbar(paste, button(_("Try a simulated example"), action="data-example")),
         hint(_("The server keeps no copy of your data, and links hold only the estimates.")),
     ]

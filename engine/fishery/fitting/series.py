@@ -69,3 +69,18 @@ class Series:
     @property
     def observations(self) -> int:
         return int(np.count_nonzero(~np.isnan(self.indices)))
+
+
+@dataclass(frozen=True)
+class FleetSeries:
+    """One fleet's yearly effort and its own catch, over the years of a `Series`, with NaN in the gaps.
+
+    `price` is of a unit of catch, and `cost` of a unit of effort. Each is None unless the table has it.
+    """
+
+    name: str
+    first_year: int
+    effort: Floats
+    catch: Floats
+    price: Floats | None = None
+    cost: Floats | None = None

@@ -97,7 +97,12 @@ def test_an_ices_summary_loads_and_its_choices_are_reported():
     reading = assemble_series(tables, selection)
     assert (selection.years, selection.catch, selection.indices) == (("Year",), "catches", ("SSB",))
     assert (reading.series.catch[-1], reading.series.indices[0, -1]) == (202517, 808715)
-    assert {note.code for note in reading.notes} == {"ends-early", "unused-columns", "biomass-as-index"}
+    assert {note.code for note in reading.notes} == {
+        "ends-early",
+        "unused-columns",
+        "unused-errors",
+        "biomass-as-index",
+    }
 
 
 def test_a_file_of_many_stocks_needs_one_to_be_picked():

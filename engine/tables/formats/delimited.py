@@ -1,40 +1,72 @@
-"""Text tables: find the encoding and the delimiter, then split."""
+"""Text tables: find the delimiter, then split."""
 
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
-from engine.encoding import decode_text
 from engine.errors import InputError
-from engine.tables.grid import Grid, Note, collect_rows
+from engine.tables.cells import is_calendar_year, is_number, is_text
+from engine.tables.grid import Grid, Row, collect_rows
+from engine.tables.headings import kind_of
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _QUOTED = re.compile(r'"[^"]*"')
 _YEAR = re.compile(r"\b(1[6-9]|20)\d\d\b")
 
 
-def read_delimited(name: str, content: bytes) -> Grid:
-    text, code_page = decode_text(content)
-    notes = (Note("code-page", {"file": name, "encoding": code_page}),) if code_page else ()
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\0")
-    if "\0" in text:
-        raise InputError("{file} is not a text table. Save it as CSV or as an .xlsx workbook.", file=name)
+def read_delimited(name: str, text: str) -> Grid:
     declared = re.match(r'\ufeff*"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE)
     if declared and declared[1] in _DELIMITERS:
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _find_delimiter(text)
     if delimiter == " ":
-        text = re.sub(r"[ \t]+", " ", text).replace(" \n", "\n")
-    return Grid(name, collect_rows(name, _split(name, text, delimiter)), delimiter, notes)
+        text = re.sub(r"(?<=\d) #.*", "", re.sub(r"[ \t]+", " ", text)).replace(" \n", "\n")
+    return Grid(name, _mended(name, collect_rows(name, _split(name, text, delimiter)), delimiter), delimiter)
+
+
+def _mended(name: str, rows: Sequence[Row], delimiter: str) -> tuple[Row, ...]:
+    """Split the rows that were typed with another delimiter, or lined up with extra tabs."""
+    widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1 and "" not in row.cells)
+    if not widths:
+        return tuple(rows)
+    width = widths.most_common(1)[0][0]
+    mended = []
+    for row in rows:
+        filled = tuple(cell for cell in row.cells if cell != "")
+        if delimiter == "\t" and len(filled) == width and any(map(is_number, row.cells[width:])):
+            row = Row(row.number, filled)
+        elif len(filled) < width and any(map(is_text, filled)):
+            row = _split_again(name, row, width, delimiter)
+        mended.append(row)
+    return tuple(mended)
+
+
+def _split_again(name: str, row: Row, width: int, delimiter: str) -> Row:
+    line = delimiter.join(map(str, row.cells)).strip(delimiter)
+    for pattern in (r"\s*[;|\t]\s*", r"\s+", r"\s*,\s*", r"[\s,;]+"):
+        cells = re.split(pattern, line)
+        if len(cells) == width and any(map(is_calendar_year, cells)) and not any(map(is_text, cells)):
+            return Row(row.number, tuple(cells))
+        if len(cells) == width and len(row.cells) == 1 and kind_of(cells[0]) == "year" and kind_of(cells[1]):
+            return Row(row.number, tuple(cells))
+    if re.fullmatch(r"(1[6-9]|20)\d\d[\s,;|]+\d[\d\s,;|.]*", line):
+        raise InputError(
+            "{file}, row {row} is not split into columns as the others are. Give it the same separator, "
+            "and write NA in empty cells.",
+            file=name,
+            row=row.number,
+        )
+    return row
 
 
 def _find_delimiter(text: str) -> str:
     """The first delimiter that most data lines hold. Commas and spaces come last: numbers hold them."""
     lines = [_QUOTED.sub("0", line) for line in text[:200_000].split("\n", 400)[:400]]
     lines = [line for line in lines if any(map(str.isalnum, line))]
-    data = [line for line in lines if _YEAR.search(line)]
+    data = [line for line in lines if _YEAR.search(line) and not line.startswith("#")]
     data = data if len(data) >= 3 else lines
     for delimiter in _DELIMITERS[:-1]:
         holding = [line for line in data if delimiter in line.strip(" \t" if delimiter != "\t" else " ")]
