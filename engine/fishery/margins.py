@@ -1,48 +1,40 @@
-"""Safety margins: how far each parameter can move before the fishery's long-run outcome changes."""
+"""Safety margins: how far each value can move before the fishery's outcome changes."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.budget import Budget
-from engine.dynamics.attractors.classifier import AttractorClassifier
-from engine.dynamics.attractors.outcomes import collapse_floor
-from engine.dynamics.results import DEFAULT_THRESHOLD, Equilibrium, Fate, Outcome
-from engine.dynamics.roots.faces import is_feasible, plain_states
-from engine.dynamics.roots.stability import root_spectrum
+from engine.dynamics.results import DEFAULT_THRESHOLD, Fate
 from engine.dynamics.sweep import Sweep
-from engine.model.inputs import default_axis, parameter_named, start_vector
-from engine.model.program import SINGULAR, ZERO
+from engine.fishery.long_run import LongRun, long_run
+from engine.fishery.policy.levers import LEVER_OF, SETTINGS, SHAPING, SWITCHES
+from engine.fishery.roles import struck_by_loss
+from engine.fishery.schedule import Case
+from engine.fishery.tipping.scan import Scan
+from engine.fishery.tipping.settled import LOSS, Settled
+from engine.fishery.tipping.ways import REACH, Margin, Way, broad_outcome, ways_of
+from engine.fishery.transform import apply_policy, lever_parameters
+from engine.model.inputs import default_axis, parameter_named, parameter_values, start_vector
 from engine.model.rewriting import depends_on
-from engine.model.schema import Axis, Model
+from engine.model.schema import Model
 
-REACH = 10.0  # a parameter is followed to this multiple of its value, and to this fraction
-_STRIDES = 40
-_SCAN = 10
-_BEYOND = (0.004, 0.02, 0.06)  # where on the way to look for what comes next, past a tipping point
-
-Cause = Literal[
-    "oscillation",  # the steady state stops damping swings
-    "exchange",  # a species or the fleet leaves or returns
-    "fold",  # the steady state ceases to exist
-    "threshold",  # the steady stock passes the collapse threshold
-    "start",  # found by following the start at each value, to about three digits
+__all__ = [
+    "REACH",
+    "SETTING",
+    "Margin",
+    "Margins",
+    "ScenarioMargins",
+    "broad_outcome",
+    "creep_margin",
+    "safety_margins",
+    "scenario_margins",
+    "years_of_creep",
 ]
 
-
-@dataclass(frozen=True)
-class Margin:
-    parameter: str
-    value: float  # where the outcome changes
-    change: float  # from the present value, as a share of it; from zero, as a share of the slider's range
-    from_zero: bool
-    cause: Cause
-    into: Outcome
-    collapses: bool  # on the way there, or on each cycle
+SETTING = "policy."  # stands before a lever's setting, which may share its name with a parameter
 
 
 @dataclass(frozen=True)
@@ -53,179 +45,39 @@ class Margins:
     partial: bool = False
 
 
-def broad_outcome(fate: Fate) -> Outcome:
-    """What counts as one outcome: any collapse, and any swings, which a map passes between endlessly."""
-    if fate.collapses:
-        return Outcome("collapse")
-    swings = fate.outcome.kind in ("quasi-periodic", "chaos")
-    return Outcome("cycles", fate.outcome.absent) if swings else fate.outcome
+@dataclass(frozen=True)
+class ScenarioMargins:
+    """Each margin twice, the nearest first. One that collapses never settles, and bears no loss."""
+
+    fate: Fate  # as things are
+    searched: tuple[str, ...]
+    from_today: tuple[Margin, ...] = ()
+    once_settled: tuple[Margin, ...] = ()
+    loss_today: float | None = None  # the largest share of the stock whose loss keeps the outcome
+    loss_once_settled: float | None = None
+    undecided: Mapping[str, float] = field(default_factory=dict)  # the nearest change that had no answer
+    partial: bool = False
+
+    @property
+    def nearest(self) -> Margin | None:
+        """A value of zero has no relative change, so its margins come last."""
+        both = (*self.from_today, *self.once_settled)
+        return min(both, key=lambda margin: (margin.from_zero, abs(margin.change)), default=None)
+
+    @property
+    def largest_loss(self) -> float | None:
+        return min((s for s in (self.loss_today, self.loss_once_settled) if s is not None), default=None)
 
 
-class _Way:
-    """One parameter moving one way, from position 0 where it is now to 1 at the end of its reach."""
-
-    def __init__(self, sweep: Sweep, name: str, upward: bool, reach: float, threshold: float) -> None:
-        self.sweep, self.threshold = sweep, threshold
-        self.index = sweep.model.parameter_names.index(name)
-        parameter, now = parameter_named(sweep.model, name), float(sweep.values[self.index])
-        if now:
-            end = now * (reach if upward == (now > 0) else 1 / reach)
-            self.unit = abs(now)
-        else:
-            span = default_axis(sweep.model, name)
-            end, self.unit = max(span.high, 0) if upward else min(span.low, 0), span.high - span.low
-        for limit in (parameter.above, parameter.at_least, parameter.below, parameter.at_most):
-            if limit is not None and min(now, end) <= limit <= max(now, end) and limit != now:
-                end = limit + 1e-6 * (now - limit)
-        at_limit = now == (parameter.at_most if upward else parameter.at_least)
-        self.axis = Axis(name, now, now if at_limit else end, log=now != 0)
-        self.enough = 1.0  # the position past which a change is of no interest
-
-    def stop_at(self, change: float) -> None:
-        now, end = self.axis.low, self.axis.high
-        if change * self.unit < abs(end - now):
-            self.enough = self.axis.fraction(now + math.copysign(change * self.unit, end - now))
-
-    def values(self, position: float) -> Floats:
-        values = self.sweep.values.copy()
-        values[self.index] = self.axis.value(position)
-        return values
-
-    def fate(self, position: float, start: Floats) -> Fate:
-        return AttractorClassifier(self.sweep, self.values(position), self.threshold).classify(
-            start[None], False
-        )[0]
-
-    def margin(self, position: float, cause: Cause, fate: Fate) -> Margin:
-        value, now = self.axis.value(position), self.axis.low
-        change = (value - now) / self.unit
-        return Margin(self.axis.name, value, change, now == 0, cause, fate.outcome, fate.collapses)
+def _ways(model: Model, values: Mapping[str, float], name: str, reach: float = REACH) -> list[Way]:
+    slider = default_axis(model, name) if values[name] == 0 else None
+    span = (slider.low, slider.high) if slider else (0.0, 1.0)
+    return ways_of(name, values[name], parameter_named(model, name), span, reach)
 
 
-class _Follower:
-    """Keeps to a stable equilibrium along a way, by Newton's method on its face."""
-
-    def __init__(self, way: _Way, equilibrium: Equilibrium) -> None:
-        self.way, self.code, self.model = way, way.sweep.code, way.sweep.model
-        self.scale, self.singular = self.code.scale(way.sweep.values), self.code.system.kinds == SINGULAR
-        self.rest_on(equilibrium)
-
-    def rest_on(self, equilibrium: Equilibrium) -> None:
-        absent = np.isin(self.model.state_names, equilibrium.absent)
-        self.face, self.free = int(absent @ 2 ** np.arange(len(absent))), np.flatnonzero(~absent)
-        self.block = np.ix_(self.free, self.free + 1)
-        with np.errstate(all="ignore"):
-            self.point = np.where(
-                self.singular, np.maximum(np.log(equilibrium.state), ZERO), equilibrium.state
-            )
-
-    def _solve(self, values: Floats) -> Floats | None:
-        point, free = self.point.copy(), self.free
-        units = np.where(self.singular, 1 + 0.5 * abs(point), abs(point) + 0.05 * self.scale)[free]
-        for _ in range(12):
-            table = self.code.reduced_table(point, values)
-            try:
-                step = np.linalg.solve(table[self.block], -table[free, 0])
-            except np.linalg.LinAlgError:
-                return None
-            point[free] += step
-            if not abs((point - self.point)[free] / units).max(initial=0) < 0.5:
-                return None  # it may have jumped to another equilibrium
-            if abs(step / units).max(initial=0) < 1e-11:
-                return point
-        return None
-
-    def move(self, position: float) -> Cause | None:
-        """Go there, or else stay and say what stands in the way."""
-        values = self.way.values(position)
-        point = self._solve(values)
-        if point is None:
-            return "fold"
-        if not is_feasible(self.code.system, point):
-            return "exchange"
-        spectrum = root_spectrum(self.code, values, point, self.face)
-        if spectrum is not None and (abs(spectrum[0]) - 1 if self.model.discrete else spectrum[0].real) > 0:
-            if spectrum[0].imag or spectrum[0].real < 0:
-                return "oscillation"
-            return "exchange" if self.face else "fold"
-        stock, floor = collapse_floor(self.model, self.way.sweep.named(values), self.way.threshold)
-        if stock >= 0 and plain_states(self.code, point)[stock] < floor:
-            return "threshold"
-        self.point = point
-        return None
-
-    def run(self, position: float) -> tuple[float, Cause | None]:
-        stride, longest = 1 / _STRIDES, 1 / _STRIDES
-        for _ in range(600):
-            cause = self.move(target := min(position + stride, 1.0))
-            if cause is None and target >= self.way.enough:
-                return target, None
-            if cause is None:
-                position, stride = target, min(2 * stride, longest)
-            elif stride < 1e-10:
-                return position, cause
-            else:
-                stride /= 2
-                # A real barrier lies within the stride, so there is no call to speed up again.
-                longest = longest if cause == "fold" else stride
-        return position, "fold"
-
-
-def _from_steady(way: _Way, now: Fate, equilibrium: Equilibrium) -> Margin | None:
-    follower, position = _Follower(way, equilibrium), 0.0
-    for _ in range(6):
-        position, cause = follower.run(position)
-        if cause is None:
-            return None
-        here = plain_states(follower.code, follower.point)
-        start = np.where(
-            here == 0, 1e-4 * follower.scale, here * (1 + 0.01 * (-1) ** np.arange(1, len(here) + 1))
-        )
-        start = np.where(abs(start) < 1e-6 * follower.scale, 1e-4 * follower.scale, start)
-        for beyond in _BEYOND:
-            fate = way.fate(min(position + beyond, 1.0), start)
-            if fate.outcome.kind != "undetermined":
-                break
-        if broad_outcome(fate) != broad_outcome(now) or not (fate.equilibrium and fate.equilibrium.stable):
-            return way.margin(position, cause, fate)
-        if (abs(fate.equilibrium.state - here) > 0.05 * (abs(here) + follower.scale)).any():
-            return way.margin(position, cause, fate)  # the same kind of outcome, at quite another level
-        # Only a limit began or ceased to bind.
-        follower.rest_on(fate.equilibrium)
-        position = min(position + beyond, 1.0)
-    return way.margin(position, "fold", Fate(Outcome("undetermined")))
-
-
-def _from_start(way: _Way, now: Fate, start: Floats, budget: Budget) -> Margin | None:
-    def changed(fate: Fate) -> bool:
-        return broad_outcome(fate) not in (broad_outcome(now), Outcome("undetermined"))
-
-    low = 0.0
-    for high in np.linspace(0, 1, _SCAN + 1)[1:] ** 2:
-        if budget.spent or low >= way.enough:
-            return None
-        if changed(found := way.fate(high, start)):
-            break
-        low = high
-    else:
-        return None
-    while high - low > 1e-3 * max(high, 0.05) and not budget.spent:
-        fate = way.fate(middle := (low + high) / 2, start)
-        if changed(fate):
-            high, found = middle, fate
-        elif broad_outcome(fate).kind == "undetermined":
-            low = high = middle  # orbits slow down without bound at the very edge
-        else:
-            low = middle
-    return way.margin(float(low + high) / 2, "start", found)
-
-
-def _search(way: _Way, now: Fate, start: Floats, budget: Budget) -> Margin | None:
-    if way.axis.low == way.axis.high:
-        return None
-    if now.equilibrium and now.equilibrium.stable and not now.collapses:
-        return _from_steady(way, now, now.equilibrium)
-    return _from_start(way, now, start, budget)
+def _in_equations(model: Model) -> list[str]:
+    used = set().union(*(depends_on(model, each.equation) for each in model.states))
+    return [name for name in model.parameter_names if name in used]
 
 
 def safety_margins(
@@ -238,30 +90,99 @@ def safety_margins(
     threshold: float = DEFAULT_THRESHOLD,
     budget: Budget | None = None,
 ) -> Margins:
-    """A steady fishery is followed as a parameter drifts slowly. For any other outcome, the start is.
+    """Of a model that is constant in time, once it has settled on the attractor that `start` leads to.
 
     `nearest` asks for the nearest margin alone, which is much quicker.
     """
-    budget, sweep, state = budget or Budget(), Sweep(model, parameters), start_vector(model, start)
-    now = AttractorClassifier(sweep, sweep.values, threshold).classify(state[None], False)[0]
-    used = set().union(*(depends_on(model, each.equation) for each in model.states)) - {*skip}
-    names = [name for name in model.parameter_names if name in used and now.outcome.kind != "undetermined"]
-    found: list[Margin] = []
-    searched = []
-    for name in names:
-        for upward in (True, False):
-            way = _Way(sweep, name, upward, REACH, threshold)
-            way.stop_at(min(abs(each.change) for each in found) if nearest and found else math.inf)
-            margin = _search(way, now, state, budget)
-            # Opening a closed fishery by a hair changes its outcome, but is no tipping point.
-            if margin and not budget.spent and not (margin.from_zero and abs(margin.change) < 1e-3):
-                found.append(margin)
-        if budget.spent:
-            break
-        searched.append(name)
-        budget.report(len(searched) / len(names))
-    found.sort(key=lambda margin: abs(margin.change))
-    return Margins(now, tuple(found[:1] if nearest else found), tuple(searched), searched != names)
+    budget, values = budget or Budget(), parameter_values(model, parameters)
+    settled = Settled(Sweep(model, values), start_vector(model, start), threshold, budget)
+    if settled.fate.outcome.kind == "undetermined":
+        return Margins(settled.fate, (), ())
+    names = [name for name in _in_equations(model) if name not in skip]
+    found = settled.margins([way for name in names for way in _ways(model, values, name)], nearest)
+    partial = budget.spent
+    return Margins(
+        settled.fate, tuple(found[:1] if nearest else found), () if partial else tuple(names), partial
+    )
+
+
+def scenario_margins(case: Case, *, nearest: bool = False, budget: Budget | None = None) -> ScenarioMargins:
+    """Of a fishery with its start years and pressures: from today along the real run, and once settled.
+
+    With `nearest`, margins are looked for only as far as the nearest one.
+    """
+    budget, now = budget or Budget(), long_run(case)
+    if broad_outcome(now.fate).kind == "undetermined":
+        return ScenarioMargins(now.fate, ())
+    ways, settled = _ways_of_case(case), None
+    once_settled: list[Margin] = []
+    if not now.fate.collapses:
+        settled, once_settled = _once_settled(case, now, ways, nearest, budget.portion(0, 0.4))
+    scan = Scan(
+        now,
+        lambda way, value: long_run(_moved(case, way, value), solve_cycle=False),
+        budget.portion(0.4, 1),
+        once_settled,
+    )
+    known = [abs(margin.change) for margin in once_settled if nearest and not margin.from_zero]
+    from_today = scan.margins(ways, min(known, default=math.inf), nearest)
+    loss_today = loss_once_settled = None
+    if settled:
+        lost = scan.margins([LOSS])
+        loss_today = lost[0].value if lost else None if LOSS.name in scan.undecided else 1.0
+        loss_once_settled = (settled.largest_loss() or (None,))[0]
+    return ScenarioMargins(
+        fate=now.fate,
+        searched=tuple(dict.fromkeys(way.name for way in ways)),
+        from_today=tuple(from_today),
+        once_settled=tuple(once_settled),
+        loss_today=loss_today,
+        loss_once_settled=loss_once_settled,
+        undecided={name: distance for name, distance in scan.undecided.items() if name},
+        partial=budget.spent,
+    )
+
+
+def _ways_of_case(case: Case) -> list[Way]:
+    """The levers' settings, and the parameters that the run depends on."""
+    values, sliders = (
+        parameter_values(case.model, case.parameters),
+        lever_parameters(case.model, case.parameters),
+    )
+    ways = []
+    for key, now in case.policy.values.items():
+        if key not in SWITCHES and key not in SHAPING:
+            limits = next(setting for setting in SETTINGS[LEVER_OF[key]] if setting.name == key)
+            span = sliders[key].range if key in sliders else None
+            ways += ways_of(SETTING + key, now, limits, span or (0.0, 1.0))
+    return ways + [way for name in _in_equations(case.model) for way in _ways(case.model, values, name)]
+
+
+def _moved(case: Case, way: Way, value: float) -> Case:
+    if way is LOSS:
+        states = start_vector(case.model, case.start) * (1 - value * struck_by_loss(case.model))
+        return replace(case, start=dict(zip(case.model.state_names, states.tolist(), strict=True)))
+    if way.name.startswith(SETTING):
+        values = {**case.policy.values, way.name.removeprefix(SETTING): value}
+        return replace(case, policy=replace(case.policy, values=values))
+    return replace(case, parameters={**case.parameters, way.name: value})
+
+
+def _once_settled(
+    case: Case, now: LongRun, ways: list[Way], nearest: bool, budget: Budget
+) -> tuple[Settled, list[Margin]]:
+    """In the long-run model, where each setting that it includes is a parameter."""
+    managed = apply_policy(case.model, case.parameters, case.policy)
+    settled = Settled(Sweep(managed.model, managed.parameters), np.array(now.state), case.threshold, budget)
+    if settled.fate.collapses or settled.fate.outcome.kind == "undetermined":
+        return settled, []
+    names = {name: name for name in case.model.parameter_names}
+    names |= {SETTING + key: name for name, key in managed.settings.items()}
+    found = settled.margins(
+        [replace(way, name=names[way.name]) for way in ways if way.name in names], nearest
+    )
+    outward = {name: key for key, name in names.items()}
+    return settled, [replace(margin, parameter=outward[margin.parameter]) for margin in found]
 
 
 def creep_margin(
@@ -273,14 +194,13 @@ def creep_margin(
     budget: Budget,
 ) -> Margin | None:
     """The first change of outcome as catchability rises, up to a thousandfold."""
-    if (
-        not (model.fishery and model.fishery.catchability)
-        or now.collapses
-        or now.outcome.kind == "undetermined"
-    ):
+    name = model.fishery.catchability if model.fishery else ""
+    if not name or now.collapses or now.outcome.kind == "undetermined":
         return None
-    way = _Way(Sweep(model, parameters), model.fishery.catchability, True, REACH**3, threshold)
-    return _search(way, now, start_vector(model, start), budget)
+    values = parameter_values(model, parameters)
+    upward = [way for way in _ways(model, values, name, REACH**3) if way.upward]
+    found = Settled(Sweep(model, values), start_vector(model, start), threshold, budget).margins(upward)
+    return found[0] if found else None
 
 
 def years_of_creep(margin: Margin, rate: float) -> float:

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from engine.fishery.policy.levers import DISCOUNT, LASTING_PRESSURES, Policy
 from engine.fishery.roles import (
     catch_text,
+    fleet_kind,
+    unfished_stock,
 )
 from engine.fishery.stages import HarvestDomain, harvest_domain
 from engine.fishery.yields.finder import PointFinder
 from engine.fishery.yields.results import Absence, ReferencePoint, YieldCurve
-from engine.model.inputs import check_parameter
+from engine.model.inputs import check_parameter, parameter_values
 from engine.model.schema import Model
 
 POINTS = ("msy", "mey", "open_access", "optimal")
@@ -63,3 +66,22 @@ def reference_points(
         else finder.yield_curve(marks),
         domain=harvest_domain(finder.fixed, finder.curves) if staged and len(model.states) == 2 else None,
     )
+
+
+def stock_references(
+    model: Model, parameters: Mapping[str, float], *, rough: bool = False
+) -> tuple[float, float | None]:
+    """The unfished stock, and BMSY if there is one. `rough` is for sliders, and gives none for stages."""
+    if not catch_text(model) or (rough and fleet_kind(model) == "staged"):
+        return unfished_stock(model, parameters), None
+    return _stock_references(model, tuple(parameter_values(model, parameters).items()), rough)
+
+
+@lru_cache(maxsize=32)
+def _stock_references(
+    model: Model, values: tuple[tuple[str, float], ...], rough: bool
+) -> tuple[float, float | None]:
+    finder = PointFinder(model, dict(values), Policy(), rough)
+    msy = finder.best(finder.catch)
+    bmsy = None if isinstance(msy, str) or msy == finder.unfished else msy[finder.roles.stock]
+    return unfished_stock(model, dict(values)), bmsy

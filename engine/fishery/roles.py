@@ -3,10 +3,12 @@
 import dataclasses
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
+from engine.arrays import Bools
 from engine.dynamics.equilibria import find_equilibria
 from engine.errors import InputError
 from engine.model.evaluation import evaluate, stock_capacity
@@ -36,6 +38,12 @@ def fleet_kind(model: Model) -> FleetKind:
 
 def state_named(model: Model, name: str) -> State:
     return model.states[model.state_names.index(name)]
+
+
+def struck_by_loss(model: Model) -> Bools:
+    """The states that a sudden loss of stock takes from."""
+    roles = roles_of(model)
+    return np.isin(model.state_names, model.state_names if roles.harvests else [roles.stock])
 
 
 def catch_text(model: Model) -> str:
@@ -79,6 +87,7 @@ def capacity_text(model: Model) -> str:
     return roles.capacity or size_text(model, roles.stock)
 
 
+@lru_cache(maxsize=64)
 def with_fixed_effort(model: Model) -> Model:
     """The model with its fishing set by parameters. Where it names no effort, a fishing mortality serves."""
     roles, kind, builder = roles_of(model), fleet_kind(model), ModelBuilder(model)

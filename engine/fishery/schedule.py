@@ -13,7 +13,7 @@ from engine.fishery.policy import years as kernel
 from engine.fishery.policy.accounts import RENT, SERIES, Accounted, accounted_model
 from engine.fishery.policy.equations import NO_LIMIT
 from engine.fishery.policy.levers import LEVER_OF, Policy
-from engine.fishery.roles import capacity_text, size_text, typical_catch
+from engine.fishery.roles import capacity_text, size_text, struck_by_loss, typical_catch
 from engine.fishery.transform import is_taken
 from engine.model.compiled import compiled
 from engine.model.evaluation import evaluate
@@ -160,12 +160,11 @@ class Schedule:
         table[:, kernel.PACE] *= 1 + values.get("overrun", 0.0) * self.in_force("overrun")
         rule = [values.get(f"rule_{key}", 0.0) for key in ("rate", "trigger", "limit", "change", "waived")]
         rule += [policy.starts.get("delay", math.inf), values.get("lag", 0.0)]
-        lost = self.case.model.state_names if roles.harvests else (roles.stock,)
         return kernel.Plan(
             stretches=np.column_stack([table, *self.levels.values()]),
             scheduled=np.array([parameters.index(names[key]) for key in self.levels], dtype=np.int64),
             rule=np.array([policy.starts.get("rule", math.inf), *rule], dtype=float),
-            struck=np.array([states.index(name) for name in lost], dtype=np.int64),
+            struck=np.flatnonzero(struck_by_loss(self.case.model)),
             stock=states.index(roles.stock),
             effort=states.index(roles.effort) if self.equations.fleet == "open" else -1,
             first_total=len(states) - len(self.series),
@@ -173,6 +172,9 @@ class Schedule:
             noise=parameters.index(names["noise"]),
             tolerance=tolerance,
         )
+
+    def typical_sizes(self) -> Floats:
+        return compiled(self.model).scale(np.array(list(self.values.values())))
 
     def capacities(self, parameters: Floats) -> Floats:
         named = dict(zip(self.model.parameter_names, parameters.T, strict=True))

@@ -3,6 +3,7 @@
 import threading
 import weakref
 from collections import OrderedDict
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -123,6 +124,10 @@ def prepare(model: Model) -> Program:
     program = derive(model)
     compiled(model, program)
     return program
+
+
+def prepare_each(models: Sequence[Model]) -> tuple[Program, ...]:
+    return tuple(map(prepare, models))
 
 
 def is_compiled(model: Model) -> bool:

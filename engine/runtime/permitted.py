@@ -12,10 +12,13 @@ TASKS: tuple[str, ...] = (
     "engine.dynamics.snapshots.snapshots",
     "engine.experiments.measure",
     "engine.fishery.margins.safety_margins",
+    "engine.fishery.margins.scenario_margins",
     "engine.fishery.outlook.compare",
     "engine.fishery.projection.project_each",
     "engine.fishery.reference.reference_points",
     "engine.fishery.resilience.resilience",
+    "engine.fishery.verdict.verdict",
     "engine.model.compiled.prepare",
+    "engine.model.compiled.prepare_each",
     "engine.tables.examination.examine",
 )

@@ -95,6 +95,8 @@ SETTINGS: Mapping[str, tuple[Parameter, ...]] = {
     "delay": (_years("lag", 0, high=20),),  # the age of the survey that a rule acts on
 }
 SWITCHES = ("taken", "rule_waived")
+# These only shape a lever, so they have no safety margin of their own.
+SHAPING = ("rule_trigger", "rule_limit", "rule_change", "landings", "peak_month")
 LEVER_OF = {setting.name: kind for kind, settings in SETTINGS.items() for setting in settings}
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,11 @@ _ATTEMPTS = 12
 _TAIL = np.geomspace(1e-9, 4e-3, 20)
 # Shares of the unfished stock. An optimum can lie very near either end.
 _SHARES = np.concatenate([_TAIL, np.linspace(0, 1, 161)[1:-1], 1 - _TAIL[::-1]])
+_ROUGH_SHARES = np.linspace(0.01, 0.99, 21)
 
 
-def _swapped(fixed: Model, control: str) -> Model:
+@lru_cache(maxsize=64)
+def swapped_model(fixed: Model, control: str) -> Model:
     """A flow with the stock as a parameter and the control as a state, whose equilibria are those wanted."""
     stock, builder = roles_of(fixed).stock, ModelBuilder(fixed)
     for state in fixed.states:
@@ -46,13 +49,16 @@ class EquilibriumYield:
     rest in several ways, those that they would leave are dropped, and the best catch is taken of the rest.
     """
 
-    def __init__(self, fixed: Model, parameters: Mapping[str, float], control: str, top: float) -> None:
+    def __init__(
+        self, fixed: Model, parameters: Mapping[str, float], control: str, top: float, rough: bool = False
+    ) -> None:
         self.model, self.stock, self.control = fixed, roles_of(fixed).stock, control
         self.parameters = {**parameters, **dict.fromkeys(controls(fixed), 0.0)}
         self.changes = [change_text(fixed, state) for state in fixed.states]
-        self._swapped = _swapped(fixed, control)
+        self._swapped = swapped_model(fixed, control)
         self._code = compiled(self._swapped)
-        self.grid = top * _SHARES
+        self.grid = top * (_ROUGH_SHARES if rough else _SHARES)
+        self._precision = 1e-6 if rough else 1e-13
         self.points = self.at(self.grid)
 
     def at(self, stocks: Floats) -> dict[str, Any]:
@@ -128,7 +134,9 @@ class EquilibriumYield:
                 value = float(self.marginal(text, discount, self.at(np.array([stock])))[0])
                 return value if math.isfinite(value) else gap
 
-            stock = brentq(gain, self.grid[i], self.grid[i + 1], xtol=1e-300, rtol=1e-13, disp=False)
+            stock = brentq(
+                gain, self.grid[i], self.grid[i + 1], xtol=1e-300, rtol=self._precision, disp=False
+            )
             sides = (self.point(stock * nudge) for nudge in (1, 1 + 1e-11, 1 - 1e-11))
             found += [point for point in [next(filter(None, sides), None)] if point]
         return found

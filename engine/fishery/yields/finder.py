@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq, root
@@ -25,7 +26,7 @@ from engine.fishery.roles import (
     with_fixed_effort,
 )
 from engine.fishery.stages import best_mixed_harvest
-from engine.fishery.transform import apply_policy
+from engine.fishery.transform import Managed, apply_policy
 from engine.fishery.yields.equilibrium import EquilibriumYield
 from engine.fishery.yields.results import Absence, ReferencePoint, YieldCurve
 from engine.model.evaluation import evaluate, slopes, stock_capacity
@@ -44,14 +45,15 @@ def _is_stable(model: Model, point: Mapping[str, float], noise: float = NEUTRAL)
 
 
 class PointFinder:
-    def __init__(self, model: Model, parameters: Mapping[str, float], pressures: Policy) -> None:
+    def __init__(
+        self, model: Model, parameters: Mapping[str, float], pressures: Policy, rough: bool = False
+    ) -> None:
         managed = apply_policy(model, parameters, pressures)
         self.model, self.parameters = managed.model, managed.parameters
         self.roles, self.kind = roles_of(self.model), fleet_kind(model)
         self.fixed = with_fixed_effort(self.model)
         self.catch, self.profit = catch_text(self.fixed), profit_text(self.fixed)
-        tax = Policy({**pressures.starts, "tax": 0}, {**pressures.values, "tax": 0.0})
-        self.taxed = None if obstacle(model, "tax") else apply_policy(model, parameters, tax)
+        self._given = model, parameters, pressures
         natural = apply_policy(model, parameters, pressures.only("productivity"))
         unfished = unfished_state(natural.model, natural.parameters)
         self.free_of_cost = dict.fromkeys(self.roles.costs, 0.0)
@@ -62,7 +64,13 @@ class PointFinder:
             evaluate(model, size_text(model, self.roles.stock), parameters),
         )
         top = unfished[self.roles.stock] if unfished else 2 * float(max(sizes))
-        self.curves = [EquilibriumYield(self.fixed, self.parameters, name, top) for name in idle]
+        self.curves = [EquilibriumYield(self.fixed, self.parameters, name, top, rough) for name in idle]
+
+    @cached_property
+    def taxed(self) -> Managed | None:
+        model, parameters, pressures = self._given
+        tax = Policy({**pressures.starts, "tax": 0}, {**pressures.values, "tax": 0.0})
+        return None if obstacle(model, "tax") else apply_policy(model, parameters, tax)
 
     def value(self, text: str, point: Mapping[str, float]) -> float:
         return float(evaluate(self.fixed, text, point))

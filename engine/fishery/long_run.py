@@ -1,0 +1,155 @@
+"""Where a fishery ends up under its policy as set, however long that takes."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.dynamics.attractors import limit_sets
+from engine.dynamics.attractors.outcomes import UNDETERMINED_OUTCOME, collapse_floor, name_outcome
+from engine.dynamics.fates import find_fate
+from engine.dynamics.results import Fate, Outcome
+from engine.fishery.policy import years as kernel
+from engine.fishery.roles import roles_of
+from engine.fishery.schedule import Case, Schedule
+from engine.fishery.transform import apply_policy, last_change, varies_in_time
+from engine.model.schema import Model
+
+LENGTHS = (160, 640, 2560)  # years after the last change, each tried if the one before decides nothing
+_MOST_CREEP = 1e6  # a larger multiple of catchability means nothing, and strains the integrator
+_TOLERANCE = 1e-8
+# The stock's range over a run's last quarter, as a share of its size, and that range over the one before.
+_STILL, _NEARLY_STILL, _CONVERGING, _SHRINKING = 1e-6, 1e-3, 0.2, 0.9
+_RARE, _GONE = 1e-2, 1e-9  # shares of a state's typical size
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """Under a policy that varies in time, `fate` has no equilibrium or cycle, and a state that repeats each
+    year is steady. It `collapses` if the stock does so at any time from today."""
+
+    fate: Fate
+    stock: tuple[float, float] | None = None  # the lowest and the highest in the end, if known
+    state: tuple[float, ...] = ()  # from which the long-run model takes over
+
+
+class LongerRun(NamedTuple):
+    stock: Floats  # each year's mean, as far as the run got
+    states: Floats  # at the start of each of those years, and at the end
+    scale: Floats
+    collapse_time: float | None
+    whole: bool
+
+
+def run_longer(case: Case, years: int) -> LongerRun:
+    """The run without chance, year by year, for any number of years."""
+    schedule, count = Schedule(case, years, 1, _TOLERANCE), len(case.model.states)
+    runs, path = schedule.run_without_chance()
+    collapse, done = runs.endings[0, kernel.COLLAPSE_TIME], int(runs.endings[0, kernel.YEARS_DONE])
+    return LongerRun(
+        stock=schedule.totals(runs)["stock"][0, :done],
+        states=path[np.append(schedule.begins % 1 == 0, True)][: done + 1, :count],
+        scale=schedule.typical_sizes()[:count],
+        collapse_time=None if math.isnan(collapse) else float(collapse),
+        whole=done == years,
+    )
+
+
+def lengths(case: Case) -> list[int]:
+    """Ever longer runs, in years from today."""
+    creep = abs(math.log1p(case.policy.values.get("creep", 0.0)))
+    most = math.ceil(math.log(_MOST_CREEP) / creep) if creep else LENGTHS[-1]
+    return sorted({last_change(case.policy) + min(length, most) for length in LENGTHS})
+
+
+def long_run(case: Case, *, patient: bool = True, solve_cycle: bool = True) -> LongRun:
+    """The years are run until nothing changes any more, and the long-run model takes over from there.
+
+    A policy that goes on varying is run for up to 2560 years more, or 160 unless `patient`.
+    """
+    if varies_in_time(case.model, case.policy):
+        return _by_years(case, lengths(case), patient)
+    start, collapsed = case.start, False
+    if case.policy:
+        run = run_longer(case, last_change(case.policy))
+        if not run.whole:
+            return _cut_short(run)
+        start, collapsed = _named(case.model, run.states[-1]), run.collapse_time is not None
+    managed = apply_policy(case.model, case.parameters, case.policy)
+    fate = find_fate(
+        managed.model, managed.parameters, start, threshold=case.threshold, solve_cycle=solve_cycle
+    )
+    state = tuple(start.get(each.name, each.start) for each in case.model.states)
+    return replace(from_fate(case.model, replace(fate, collapses=fate.collapses or collapsed)), state=state)
+
+
+def from_fate(model: Model, fate: Fate) -> LongRun:
+    if model.fishery is None:
+        return LongRun(fate)
+    stock = model.state_names.index(model.fishery.stock)
+    if fate.equilibrium:
+        return LongRun(fate, (fate.equilibrium.state[stock],) * 2)
+    return LongRun(fate, (fate.cycle.minimum[stock], fate.cycle.maximum[stock]) if fate.cycle else None)
+
+
+def _named(model: Model, state: Floats) -> dict[str, float]:
+    """Rounding may have left a state a hair below zero."""
+    sizes = zip(model.states, state.tolist(), strict=True)
+    return {each.name: max(size, 0.0) if each.nonnegative else size for each, size in sizes}
+
+
+def _cut_short(run: LongerRun) -> LongRun:
+    if run.collapse_time is not None:
+        return LongRun(Fate(Outcome("collapse"), collapses=True))
+    return LongRun(Fate(UNDETERMINED_OUTCOME, reason="solver-failed"))
+
+
+def _by_years(case: Case, tried: list[int], patient: bool) -> LongRun:
+    for length in tried if patient else tried[:1]:
+        run = run_longer(case, length)
+        if run.collapse_time is not None or not run.whole:
+            return _cut_short(run)
+        quarter = max((length - last_change(case.policy)) // 4, 2)
+        kind, absent = _pattern(run.stock, quarter, length == tried[-1]), _absent(case.model, run, quarter)
+        last, state = run.stock[-quarter:], tuple(_named(case.model, run.states[-1]).values())
+        if kind is None or absent is None:
+            continue
+        low = last[-1] < collapse_floor(case.model, case.parameters, case.threshold)[1]
+        outcome = name_outcome(case.model, kind, absent, bool(low))
+        ends = (last[-1], last[-1]) if kind == limit_sets.EQUILIBRIUM else (last.min(), last.max())
+        fate = Fate(outcome, collapses=outcome.kind == "collapse")
+        return LongRun(fate, (float(ends[0]), float(ends[1])), state)
+    # Even a stock that is still moving shows where it is bound.
+    reached = (float(last.min()), float(last.max())) if patient else None
+    return LongRun(Fate(UNDETERMINED_OUTCOME, reason="unsettled"), reached, state)
+
+
+def _pattern(stock: Floats, quarter: int, final: bool) -> int | None:
+    """The kind of limit set, from how the stock's range changes. Convergence must be geometric, since a stock
+    also slows down as it passes a fold on its way to collapse."""
+    last, before = stock[-quarter:], stock[-2 * quarter : -quarter]
+    span, ratio = np.ptp(last) / last.max(), np.ptp(last) / (np.ptp(before) + 1e-300)
+    if span < _STILL or (span < _NEARLY_STILL and ratio < _CONVERGING):
+        return limit_sets.EQUILIBRIUM
+    if abs(np.diff(last)).sum() < 3 * np.ptp(last):  # it does not go to and fro
+        return limit_sets.EQUILIBRIUM if final and ratio < _CONVERGING else None
+    if abs(ratio - 1) < _NEARLY_STILL or (final and ratio >= _SHRINKING):
+        return limit_sets.CYCLE
+    return limit_sets.EQUILIBRIUM if final else None
+
+
+def _absent(model: Model, run: LongerRun, quarter: int) -> int | None:
+    """The states that are dying out, as a bit mask. None while a rare one is still on its way back."""
+    peaks = [run.states[-(k + 1) * quarter :][:quarter].max(axis=0) / run.scale for k in range(3)]
+    mask = 0
+    for i, state in enumerate(model.states):
+        last, before, earlier = (float(peak[i]) for peak in peaks)
+        if not state.nonnegative or last > _RARE or state.name == roles_of(model).stock:
+            continue
+        if last > 1.05 * before:
+            return None
+        dying = last < _GONE or (last < 0.5 * before and last / before < (before / earlier) ** 0.8)
+        mask |= dying << i
+    return mask

@@ -1,0 +1,123 @@
+"""What the run without chance says of the stock: where it stands, where it is heading, and when."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import Bools, Floats
+from engine.fishery.long_run import LongRun, lengths, long_run, run_longer
+from engine.fishery.policy.levers import DISCOUNT
+from engine.fishery.projection import Projection, project
+from engine.fishery.reference import stock_references
+from engine.fishery.roles import catch_text, controls, fleet_kind, roles_of, with_fixed_effort
+from engine.fishery.schedule import Case, scheduled_model
+from engine.fishery.transform import apply_policy, last_change
+from engine.fishery.yields.equilibrium import swapped_model
+from engine.model.schema import Model
+
+ARRIVED = 0.05  # a stock has reached its level once it stays this near
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """Times are in years from today, and may lie beyond the horizon. None is never, or not found."""
+
+    projection: Projection
+    today: float
+    final: float  # at the horizon: the lower of the last value and the last year's mean
+    limit: float
+    bmsy: float | None
+    unfished: float
+    long_run: LongRun
+    collapse_time: float | None
+    below_limit_time: float | None  # the first
+    arrival_time: float | None  # at a steady level, within the horizon
+    swing: float  # the largest fall and rise that follow one another late in the run, as a share of the peak
+
+    @property
+    def whole(self) -> bool:
+        return self.projection.years_done == len(self.projection.rule_catch)
+
+
+def prospect(
+    case: Case, years: int, limit: float, discount: float = DISCOUNT.value, *, quick: bool = False
+) -> Prospect:
+    """`limit` is a share of the unfished stock. `quick` leaves out what could hold up a slider."""
+    run, later = project(case, years, discount), long_run(case, patient=not quick)
+    unfished, bmsy = stock_references(case.model, case.parameters, rough=quick)
+    stock, means = (
+        run.states[:, case.model.state_names.index(roles_of(case.model).stock)],
+        run.yearly["stock"],
+    )
+    floor, collapse = limit * unfished, run.collapse_time
+    below = _first(run.times, stock < floor)
+    if collapse is not None:
+        later = replace(later, fate=replace(later.fate, collapses=True))
+    elif not quick:
+        later, collapse, below = _after_the_horizon(case, years, later, floor, below)
+    late = max(years // 2, last_change(case.policy))
+    lasting = 1 - later.stock[0] / later.stock[1] if later.stock and later.stock[1] > 0 else 0.0
+    return Prospect(
+        projection=run,
+        today=float(stock[0]),
+        final=float(np.minimum(stock[-1], means[-1])),
+        limit=floor,
+        bmsy=bmsy,
+        unfished=unfished,
+        long_run=later,
+        collapse_time=collapse,
+        below_limit_time=below,
+        arrival_time=_arrival(means, later),
+        swing=max(_swing(means[late : run.years_done]), lasting),
+    )
+
+
+def models_behind(case: Case) -> tuple[Model, ...]:
+    """Every model that a `quick` prospect compiles, for a caller that may do no symbolic work itself."""
+    fixed, managed = with_fixed_effort(case.model), apply_policy(case.model, case.parameters, case.policy)
+    has_msy = catch_text(case.model) and fleet_kind(case.model) != "staged"
+    swapped = [swapped_model(fixed, name) for name in controls(fixed) if has_msy]
+    return scheduled_model(case).model, managed.model, fixed, *swapped
+
+
+def _first(times: Floats, happens: Bools) -> float | None:
+    return float(times[happens.argmax()]) if happens.any() else None
+
+
+def _after_the_horizon(
+    case: Case, years: int, later: LongRun, floor: float, below: float | None
+) -> tuple[LongRun, float | None, float | None]:
+    """Run on to find when the stock collapses or passes its limit, and the range of irregular swings."""
+    fate, collapse = later.fate, None
+    irregular = later.stock is None and fate.outcome.kind in ("cycles", "quasi-periodic", "chaos")
+    bound_below = fate.collapses or bool(later.stock and later.stock[0] < floor)
+    tried = [length for length in lengths(case) if length > years] or [2 * years]
+    for length in tried[-2:] if irregular else tried:
+        run = run_longer(case, length)
+        below = _first(np.arange(len(run.stock), dtype=float), run.stock < floor) if below is None else below
+        collapse = run.collapse_time
+        if irregular and run.whole:
+            last = run.stock[length // 2 :]
+            later = replace(later, stock=(float(last.min()), float(last.max())))
+        if not run.whole or not bound_below or (collapse if fate.collapses else below) is not None:
+            break
+    if collapse is not None:
+        later = replace(later, fate=replace(fate, collapses=True))
+    return later, collapse, below
+
+
+def _arrival(means: Floats, later: LongRun) -> float | None:
+    if not later.stock or later.stock[0] != later.stock[1] or later.fate.collapses:
+        return None
+    away = np.flatnonzero(~(abs(means - later.stock[0]) <= ARRIVED * later.stock[0]))
+    year = int(away.max(initial=-1)) + 1
+    # A stock that only passes its level as the horizon ends has not arrived.
+    return float(year) if year < 0.9 * len(means) else None
+
+
+def _swing(stock: Floats) -> float:
+    if len(stock) < 3 or not stock.max() > 0:
+        return 0.0
+    peaks = np.minimum(np.maximum.accumulate(stock), np.maximum.accumulate(stock[::-1])[::-1])
+    troughs = np.maximum(np.minimum.accumulate(stock), np.minimum.accumulate(stock[::-1])[::-1])
+    return float(max((peaks - stock).max(), (stock - troughs).max()) / stock.max())
