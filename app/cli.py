@@ -20,6 +20,7 @@ _MODULES = (
     "branches",
     "regions",
     "reference",
+    "manage",
     "fit",
 )
 

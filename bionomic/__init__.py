@@ -18,6 +18,7 @@ with own_engine():
     from bionomic.analyses.cycles import Cycle, Cycles, cycles
     from bionomic.analyses.equilibria import Equilibria, Equilibrium, equilibria
     from bionomic.analyses.fit import Fit, fit
+    from bionomic.analyses.manage import Management, manage
     from bionomic.analyses.reference import ReferencePoint, References, reference
     from bionomic.analyses.regions import BifurcationCurve, Regions, regions
     from bionomic.analyses.simulate import Simulation, simulate
@@ -43,6 +44,7 @@ __all__ = [
     "Equilibrium",
     "Fit",
     "InputError",
+    "Management",
     "Model",
     "ReferencePoint",
     "References",
@@ -56,6 +58,7 @@ __all__ = [
     "equilibria",
     "fit",
     "load_model",
+    "manage",
     "reference",
     "regions",
     "simulate",

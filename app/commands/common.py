@@ -17,6 +17,11 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
 
 
+def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a scenario file, as saved from the Manage tab")
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+
+
 def add_budget_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--budget", default="300", metavar="SECONDS", help="stop then, with a result marked partial (300)"

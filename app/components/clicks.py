@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from app.scenario.reading import expect, expect_number
 from engine.model import Axis
 from engine.model.inputs import check_span
+from engine.scenario.reading import expect, expect_number
 
 _FINENESS = 1e-3  # of the axis: about a pixel
 

@@ -26,6 +26,7 @@ def number_field(
     slider: Axis | None = None,
     default: float | None = None,
     percent: bool = False,
+    offset: int = 0,
     whole: bool = False,
     optional: bool = False,
     reset: float | None = None,
@@ -36,6 +37,7 @@ def number_field(
 
     default: shown while the path holds nothing.
     percent: the path holds a share, and the user sees and types a percentage.
+    offset: the path holds a number of years, and the user sees and types that much more.
     whole: the slider moves in whole numbers.
     optional: emptying the box removes the value.
     reset: a value that one click brings back.
@@ -53,6 +55,7 @@ def number_field(
         slider=slider and {"low": slider.low, "high": slider.high, "log": slider.log},
         fallback=default,
         percent=percent,
+        offset=offset,
         whole=whole,
         optional=optional,
         reset=reset,

@@ -15,7 +15,7 @@ from engine.fishery.projection import Spell
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "cross")
 _HUES = ("blue", "orange", "green", "purple", "amber", "sky", "indigo")
-_HOVER = "%{x:.3~g}: %{y:.4~g}<extra>%{fullData.name}</extra>"
+_HOVER = "%{x:.1~f}: %{y:.4~g}<extra>%{fullData.name}</extra>"
 _EFFECTS = {
     "binds": ("blue", ""),
     "slowed": ("indigo", "/"),
@@ -37,9 +37,9 @@ class Look:
         return cls(name, _HUES[index], _SYMBOLS[index])
 
 
-def each_year(values: Floats) -> Floats:
-    """The years that yearly values belong to. Year 0 runs from now to time 1."""
-    return np.arange(values.shape[-1], dtype=float)
+def each_year(values: Floats, first: int = 0) -> Floats:
+    """The years that yearly values belong to. The first runs from now to time 1."""
+    return first + np.arange(values.shape[-1], dtype=float)
 
 
 def _line(look: Look, x: Floats, y: Floats, style: Style) -> Trace:
@@ -57,21 +57,36 @@ def _line(look: Look, x: Floats, y: Floats, style: Style) -> Trace:
 
 
 def _over_time(
-    traces: Sequence[Trace], unit: str, years: float, levels: Mapping[str, float], style: Style, **axis: Any
+    traces: Sequence[Trace], unit: str, years: Floats, levels: Mapping[str, float], style: Style, **axis: Any
 ) -> Figure:
     line, font = style.line(style.ink, stable=None, width=1), {"size": style.size(10)}
     across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": line}
     beside = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False, "font": font}
     return style.figure(
         traces,
-        xaxis=style.axis(_("Year"), range=[0, years]),
+        xaxis=style.axis(_("Year"), range=[float(years[0]), float(years[-1])], tickformat="d"),
         yaxis=style.axis(unit, **{"rangemode": "tozero", "exponentformat": "SI", "minexponent": 4, **axis}),
         shapes=[across | {"y0": level, "y1": level} for level in levels.values()],
         annotations=[beside | {"y": level, "text": name} for name, level in levels.items()],
-        margin={"l": 8, "r": round(style.size(38)), "t": 8, "b": 8},
+        margin={"l": 8, "r": round(style.size(44)), "t": 8, "b": 8},
         showlegend=True,
-        uirevision=years,
+        uirevision=f"{years[0]}-{years[-1]}",
     )
+
+
+def _band(look: Look, rows: Floats, years: Floats, style: Style) -> Trace:
+    return {
+        "x": packed(np.append(years, years[::-1])),
+        "y": packed(np.append(rows[2], rows[0][::-1])),
+        "name": escaped(_("{scenario}: 90% band", scenario=look.name)),
+        "mode": "lines",
+        "fill": "toself",
+        "fillcolor": translucent(style.colour(look.hue), 0.2),
+        "line": {"width": 0},
+        "hoverinfo": "skip",
+        "showlegend": False,
+        "legendgroup": look.hue,
+    }
 
 
 def paths_figure(
@@ -79,49 +94,28 @@ def paths_figure(
     title: str,
     style: Style,
     levels: Mapping[str, float] | None = None,
+    bands: Sequence[tuple[Look, Floats]] = (),
 ) -> Figure:
-    """`levels` are named heights to mark."""
-    traces = [_line(look, x, y, style) for look, x, y in paths]
-    return _over_time(traces, title, max(float(x[-1]) for _look, x, _y in paths), levels or {}, style)
-
-
-def bands_figure(
-    bands: Sequence[tuple[Look, Floats]], title: str, style: Style, levels: Mapping[str, float] | None = None
-) -> Figure:
-    """Each scenario's rows are its 5%, 50% and 95% points."""
-    areas, medians = [], []
-    for look, (low, median, high) in bands:
-        years = each_year(median)
-        areas.append(
-            {
-                "x": packed(np.append(years, years[::-1])),
-                "y": packed(np.append(high, low[::-1])),
-                "name": escaped(_("{scenario}: 90% band", scenario=look.name)),
-                "mode": "lines",
-                "fill": "toself",
-                "fillcolor": translucent(style.colour(look.hue), 0.2),
-                "line": {"width": 0},
-                "hoverinfo": "skip",
-                "showlegend": False,
-                "legendgroup": look.hue,
-            }
-        )
-        medians.append(_line(look, years, median, style) | {"legendgroup": look.hue})
-    return _over_time([*areas, *medians], title, bands[0][1].shape[1] - 1, levels or {}, style)
+    """`levels` are named heights to mark. Each band's rows are the yearly 5%, 50% and 95% points."""
+    years = paths[0][1]
+    traces = [_band(look, rows, each_year(rows, round(years[0])), style) for look, rows in bands]
+    traces += [_line(look, x, y, style) | {"legendgroup": look.hue} for look, x, y in paths]
+    return _over_time(traces, title, years, levels or {}, style)
 
 
 def probability_figure(
-    series: Sequence[tuple[Look, Floats]], style: Style, accepted: float | None = None
+    series: Sequence[tuple[Look, Floats]], style: Style, accepted: float | None = None, first: int = 0
 ) -> Figure:
-    traces = [_line(look, each_year(shares), 100 * shares, style) for look, shares in series]
+    years = each_year(series[0][1], first)
+    traces = [_line(look, years, 100 * shares, style) for look, shares in series]
     highest = max(12.0, 108 * max(float(shares.max()) for _look, shares in series))
     levels = {} if accepted is None else {percent(accepted): 100 * accepted}
-    return _over_time(
-        traces, _("Probability (%)"), len(series[0][1]) - 1, levels, style, range=[-0.02 * highest, highest]
-    )
+    return _over_time(traces, _("Probability (%)"), years, levels, style, range=[-0.02 * highest, highest])
 
 
-def spells_figure(spells: Sequence[Spell], labels: Mapping[str, str], years: int, style: Style) -> Figure:
+def spells_figure(
+    spells: Sequence[Spell], labels: Mapping[str, str], years: int, style: Style, first: int = 0
+) -> Figure:
     """One row for each lever in `labels`."""
     traces = []
     for effect, (hue, pattern) in _EFFECTS.items():
@@ -132,9 +126,9 @@ def spells_figure(spells: Sequence[Spell], labels: Mapping[str, str], years: int
             "orientation": "h",
             "name": effect_name(effect),
             "y": [escaped(labels[spell.lever]) for spell in own],
-            "base": [spell.first for spell in own],
+            "base": [first + spell.first for spell in own],
             "x": [spell.end - spell.first for spell in own],
-            "customdata": [f"{spell.first}–{spell.end - 1}" for spell in own],
+            "customdata": [f"{first + spell.first}–{first + spell.end - 1}" for spell in own],
             "marker": {
                 "color": colour,
                 "pattern": {"shape": pattern, "fgcolor": style.paper, "bgcolor": colour},
@@ -149,7 +143,7 @@ def spells_figure(spells: Sequence[Spell], labels: Mapping[str, str], years: int
     }
     return style.figure(
         traces,
-        xaxis=style.axis(_("Year"), range=[0, years]),
+        xaxis=style.axis(_("Year"), range=[first, first + years], tickformat="d"),
         yaxis=style.axis("", range=[len(labels) - 0.5, -0.5], fixedrange=True, ticklabelstandoff=6) | order,
         barmode="overlay",
         bargap=0.35,

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.figures.arrays import packed
 from app.figures.style import Figure, Style, Trace, escaped, translucent
-from app.language import _, model_text, number
+from app.language import _, number
 from app.wording.names import Names, titled
 from engine.arrays import Floats
 from engine.fishery.reference import ReferencePoint, References
@@ -53,7 +53,7 @@ def yield_figure(
             **area if held.all() else {},
         )
     ]
-    axes = {"yaxis": style.axis(titled(_("Catch"), model_text(roles.catch_unit)), range=[0, top])}
+    axes = {"yaxis": style.axis(titled(_("Catch"), names.catch_unit), range=[0, top])}
     if curve.revenue is not None and curve.cost is not None:
         traces += [
             _line(_("Revenue"), x, curve.revenue, style.line(style.colour("profit"), width=1.6), yaxis="y2"),
@@ -67,9 +67,7 @@ def yield_figure(
             "tickmode": "auto",
         }
         span = [0, 1.15 * float(np.nanmax(curve.revenue))]
-        axes["yaxis2"] = style.axis(
-            titled(_("Revenue and cost"), model_text(roles.profit_unit)), range=span, **money
-        )
+        axes["yaxis2"] = style.axis(titled(_("Revenue and cost"), names.profit_unit), range=span, **money)
     shapes = []
     for key, point in references.points.items():
         at = point.effort if x is curve.effort and point.effort is not None else point.stock

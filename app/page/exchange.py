@@ -7,6 +7,8 @@ import hashlib
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
 
 import orjson
 
@@ -99,7 +101,16 @@ class Page:
         value = edit.value
         if edit.text is not None:
             number = typed_number(edit.text, _("“{name}”", name=edit.name))
-            value = number / 100 if edit.percent else number
+            value = float(Decimal(repr(number)) / 100) if edit.percent else number - edit.offset
+        try:
+            return self._change(view, edit, value)
+        except InputError as error:
+            values: dict[str, Any] = dict(error.values)
+            for key in ("low", "high") if edit.offset and "high" in values else ():
+                values[key] += edit.offset
+            raise InputError(error.template, field=error.field, **values) from None
+
+    def _change(self, view: View, edit: Edit, value: object) -> Scenario:
         if not edit.action:
             return edited(view.scenario, {edit.path: value})
         action = self.actions.get(edit.action)

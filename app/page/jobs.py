@@ -10,7 +10,9 @@ from app.page.reply import JobReport
 from app.page.request import Awaited
 from app.serving import client_address, crowding, runtime
 from app.wording.jobs import failure_text
+from engine.budget import Budget
 from engine.runtime import JobStatus
+from engine.runtime.call import Call
 
 Result = TypeVar("Result")
 
@@ -18,6 +20,7 @@ _POLL_MS = 250
 _BUSY_POLL_MS = 1500
 _PAUSE_MS = 400  # how long the controls must rest before optional work starts
 _WAIT_SECONDS = 0.15
+_OPTIONS = ("label", "seconds", "later", "ignoring", "wait", "private")
 
 
 class Jobs:
@@ -132,6 +135,19 @@ class Jobs:
     def _poll_in(self, milliseconds: int) -> None:
         milliseconds = crowding.slowed(milliseconds)
         self.poll_ms = min(self.poll_ms or milliseconds, milliseconds)
+
+
+class DirectJobs(Jobs):
+    """For a command, which has no page to keep waiting: each job is run at once, in this process."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__()
+        self._seconds = seconds
+
+    def run(self, name: str, function: Callable[..., Result], /, *args: Any, **options: Any) -> Result:
+        own = {key: value for key, value in options.items() if key not in _OPTIONS}
+        result: Result = Call.bind(function, args, own).run(Budget(self._seconds))
+        return result
 
 
 def _report(status: JobStatus[Any], label: str) -> JobReport | None:

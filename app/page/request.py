@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.page.display import Display
-from app.scenario.reading import expect
+from engine.scenario.reading import expect
 
 _MOST_EDITS = 100
 _MOST_JOB_ORDERS = 20
@@ -24,6 +24,7 @@ class Edit:
     value: object  # checked by the scenario or the action that takes it
     text: str | None  # a number as it was typed, in place of `value`
     percent: bool  # whether `text` is a percentage
+    offset: int  # the calendar year that `text` is counted from
     name: str  # what a refusal calls `text`
     field: str  # where a refusal is shown; the empty name is the whole page
     moving: bool  # from a slider that is still held
@@ -37,6 +38,7 @@ class Edit:
             value=edit.get("value"),
             text=expect(edit["text"], str, "text") if "text" in edit else None,
             percent=bool(edit.get("percent")),
+            offset=expect(edit.get("offset") or 0, int, "offset"),
             name=str(edit.get("name", ""))[:_NAME_LENGTH],
             field=str(edit.get("field", "")),
             moving=bool(edit.get("moving")),

@@ -1,7 +1,7 @@
 """One request of one page: what a panel may read, and where it puts what it draws."""
 
 import base64
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -19,7 +19,7 @@ from app.wording.names import Names
 from engine.dynamics.results import Portrait
 from engine.errors import InputError
 from engine.model import Model
-from engine.model.compiled import compiled, is_compiled, prepare
+from engine.model.compiled import compiled, is_compiled, prepare, prepare_each
 from engine.model.in_use import model_in_use
 
 Value = TypeVar("Value", bool, float, str)
@@ -45,6 +45,7 @@ class View:
         self.job = self.jobs.run
         self.local = dict(local or {})  # unchecked
         self._wanted = wanted or {}
+        self.memo: dict[str, object] = {}  # what several panels need, worked out once
         self.parts: dict[str, Any] = {}
         self.errors: dict[str, str] = {}
         self.kept: dict[str, Any] = {}
@@ -52,7 +53,7 @@ class View:
 
     @cached_property
     def names(self) -> Names:
-        return Names(self.model, self.scenario.preset)
+        return Names(self.model, self.scenario.preset, self.scenario.sections.manage)
 
     @cached_property
     def portrait(self) -> Portrait:
@@ -82,6 +83,16 @@ class View:
             return False
         compiled(model, program)
         return True
+
+    def all_ready(self, models: Sequence[Model], job: str) -> bool:
+        """Likewise for models that the engine makes from the scenario's."""
+        if all(map(is_compiled, models)):
+            return True
+        # All are asked for, so that the job is the same whichever server compiled some of them before.
+        programs = self.job(job, prepare_each, list(models), label=_("Preparing the model"), seconds=30)
+        for model, program in zip(models, programs or (), strict=False):
+            compiled(model, program)
+        return programs is not None
 
     def put(self, id: str, children: Node) -> None:
         """Fill the layout's element of this id."""

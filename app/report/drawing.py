@@ -12,7 +12,7 @@ from app.figures.style import Figure, Trace, unescaped
 from app.language import number
 from engine.arrays import Floats
 
-_WIDTH, _LEFT, _BOTTOM, _TOP = 350, 54, 34, 6
+_LEFT, _BOTTOM, _TOP = 54, 34, 6
 _DASHES = {"dash": "6 4", "dot": "1.5 3"}
 _CIRCLE = "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0"
 _SYMBOLS = {
@@ -39,6 +39,7 @@ class _Scale:
         low, high = float(known[np.isfinite(known)].min()), float(known[np.isfinite(known)].max())
         span: Sequence[float] = axis.get("range") or (1.05 * low, 1.08 * high if high > low else 1.0)
         self.low, self.high = span
+        self.whole = axis.get("tickformat") == "d"
         self.start, self.end, self.title = start, end, unescaped(axis["title"]["text"])
 
     def __call__(self, value: Any, reference: str = "") -> Any:
@@ -49,9 +50,13 @@ class _Scale:
         span = self.high - self.low
         decade = 10.0 ** math.floor(math.log10(span / 6))
         step = next(size * decade for size in (1, 2, 5, 10) if span / (size * decade) <= 6)
+        step = max(step, 1) if self.whole else step
         unit, suffix = (1e6, " M") if max(abs(self.low), self.high) >= 1e6 else (1, "")
         for index in range(math.ceil(self.low / step), math.floor(self.high / step) + 1):
-            yield self(index * step), number(index * step / unit) + suffix * bool(index)
+            label = (
+                f"{index * step:.0f}" if self.whole else number(index * step / unit) + suffix * bool(index)
+            )
+            yield self(index * step), label
 
 
 def _text(x: float, y: float, text: str, anchor: str = "middle", turn: int = 0) -> str:
@@ -111,10 +116,10 @@ def _shape(shape: Mapping[str, Any], x: _Scale, y: _Scale) -> str:
     return f'<path d="M{x0} {y0}L{x1} {y1}" {_stroke(shape["line"])}/>'
 
 
-def drawn(figure: Figure, title: str, height: int) -> str:
+def drawn(figure: Figure, title: str, height: int, width: int = 350) -> str:
     """The legend and the plot, as HTML."""
     layout, traces = figure["layout"], figure["data"]
-    right, bottom = _WIDTH - (_LEFT if "yaxis2" in layout else 32), height - _BOTTOM
+    right, bottom = width - (_LEFT if "yaxis2" in layout else 36), height - _BOTTOM
     x = _Scale(layout["xaxis"], [], _LEFT, right)
     levels = [np.array([shape["y0"] for shape in layout.get("shapes", ())], dtype=float)]
     y = _Scale(layout["yaxis"], [*(_values(trace, "y") for trace in traces), *levels], bottom, _TOP)
@@ -123,7 +128,7 @@ def drawn(figure: Figure, title: str, height: int) -> str:
     outer += [_text(at, bottom + 12, label) for at, label in x.ticks()]
     outer.append(_text((_LEFT + right) / 2, height - 6, x.title))
     for scale, edge, anchor, margin in zip(
-        scales.values(), (_LEFT - 4, right + 4), ("end", "start"), (9, _WIDTH - 3), strict=False
+        scales.values(), (_LEFT - 4, right + 4), ("end", "start"), (9, width - 3), strict=False
     ):
         outer += [_text(edge, at + 3, label, anchor) for at, label in scale.ticks()]
         outer.append(_text(margin, bottom / 2, scale.title, turn=-90))
@@ -142,7 +147,7 @@ def drawn(figure: Figure, title: str, height: int) -> str:
     window = '<svg x="{0}" y="{1}" width="{2}" height="{3}" viewBox="{0} {1} {2} {3}">'.format(*box)
     keys = "".join(_key(trace) for trace in traces if trace.get("showlegend", True))
     return (
-        f'<div>{keys}</div><svg viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="{escape(title)}" '
+        f'<div>{keys}</div><svg viewBox="0 0 {width} {height}" role="img" aria-label="{escape(title)}" '
         f'font-size="9.5" fill="#1b2a38">{"".join(outer)}{window}{"".join(inner)}</svg>{"".join(labels)}'
         f'<path d="M{_LEFT} {_TOP}V{bottom}H{right}" fill="none" stroke="#566573"/></svg>'
     )

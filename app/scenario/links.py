@@ -6,8 +6,9 @@ import zlib
 import orjson
 
 from app.scenario.reading import read_scenario
-from app.scenario.schema import FORMAT, Scenario
+from app.scenario.schema import Scenario
 from engine.errors import InputError
+from engine.scenario.reading import FORMAT
 
 UNPACKED_BYTES = 400_000  # room for the largest model file, and for every section
 

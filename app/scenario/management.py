@@ -5,24 +5,17 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from app.language import _
-from app.scenario.schema import Effective, Settings
+from app.scenario.schema import Effective
 from app.wording.levers import SETTINGS
 from engine.errors import InputError
 from engine.fishery.policy import (
     LEVER_OF,
-    MOST_YEARS,
     Policy,
-    checked_number,
-    checked_table,
     policy_from_table,
-    whole_number,
 )
-from engine.fishery.reference import DISCOUNT
-from engine.fishery.risk import uncertainty_from_table
 from engine.fishery.transform import apply_policy
 from engine.model import Model
-
-LEAST_YEARS, USUAL_YEARS = 5, 50
+from engine.scenario import settings
 
 
 @contextmanager
@@ -57,12 +50,6 @@ def under_policy(model: Model, parameters: Mapping[str, float], policy: Policy) 
     return Effective(dataclasses.replace(managed.model, parameters=labelled), managed.parameters, paths)
 
 
-def read_settings(given: object, model: Model) -> Settings:
-    table = checked_table(given, "manage", ("years", "discount", "risk"))
+def read_settings(given: object, model: Model) -> settings.Settings:
     with _labelled():
-        return Settings(
-            years=whole_number(table.get("years", USUAL_YEARS), "years", LEAST_YEARS, MOST_YEARS),
-            discount=checked_number(table.get("discount", DISCOUNT.value), DISCOUNT),
-            chance=uncertainty_from_table(model, table.get("risk", {})),
-            given=table,
-        )
+        return settings.read_settings(given, model)

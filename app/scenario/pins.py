@@ -8,6 +8,8 @@ import orjson
 from app.scenario.schema import PINNED_KEYS, Pin, Scenario
 from engine.errors import InputError
 from engine.fishery.policy import checked_table
+from engine.scenario.reading import expect
+from engine.scenario.settings import check_text
 
 MOST_PINS = 6
 NAME_LENGTH = 60
@@ -17,8 +19,7 @@ PinnedReader = Callable[[bytes], Scenario]
 
 
 def check_name(name: Any) -> str:
-    name = " ".join(name.split()) if isinstance(name, str) else ""
-    if not 0 < len(name) <= NAME_LENGTH or not name.isprintable():
+    if not (name := check_text(name, NAME_LENGTH)):
         raise InputError(
             "A scenario's name must be plain text of 1 to {limit} characters.", limit=NAME_LENGTH
         )
@@ -32,12 +33,12 @@ def read_pins(entries: object, read_pinned: PinnedReader) -> tuple[Pin, ...]:
         raise InputError("At most {limit} scenarios can be pinned. Remove one first.", limit=MOST_PINS)
     pins: list[Pin] = []
     for entry in entries:
-        name = check_name(checked_table(entry, "pins", ("name", "scenario")).get("name"))
+        name = check_name(checked_table(entry, "pins", ("name", "scenario", "as_saved")).get("name"))
         if name in (pin.name for pin in pins):
             raise InputError("A scenario called “{name}” is pinned already. Choose another name.", name=name)
         try:
             text = orjson.dumps(checked_table(entry.get("scenario"), "pins.scenario", PINNED_KEYS))
         except TypeError:
             raise InputError("The scenario is damaged at “{key}”.", key="pins") from None
-        pins.append(Pin(name, read_pinned(text)))
+        pins.append(Pin(name, read_pinned(text), expect(entry.get("as_saved", False), bool, "pins")))
     return tuple(pins)

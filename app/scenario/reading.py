@@ -9,17 +9,15 @@ from typing import Any
 import orjson
 
 from app.scenario.management import under_policy
-from app.scenario.schema import FORMAT, MOST_STARTS, TAB_IDS, Effective, Option, Scenario
+from app.scenario.schema import TAB_IDS, Effective, Option, Scenario
 from app.scenario.sections import outlasting, read_sections
 from engine.catalog import built_in
-from engine.dynamics.results import DEFAULT_THRESHOLD
 from engine.errors import InputError
-from engine.model import Axis, Model, inputs, read_model
+from engine.model import Axis, Model, inputs
+from engine.scenario.reading import FORMAT, damaged, expect, expect_number, own_model, read_setup
 
 _MOST_OPTIONS = 60
 _OPTION_LENGTH = 80
-
-_own_model = lru_cache(maxsize=32)(read_model)
 
 
 def from_preset(source: str, preset: str | None = None, *, keeping: Scenario | None = None) -> Scenario:
@@ -29,7 +27,7 @@ def from_preset(source: str, preset: str | None = None, *, keeping: Scenario | N
 
 def from_model_text(text: str, preset: str | None = None, *, keeping: Scenario | None = None) -> Scenario:
     """Likewise for a user's own model file."""
-    return _opened({"text": text}, _own_model(text), preset, keeping)
+    return _opened({"text": text}, own_model(text), preset, keeping)
 
 
 def _opened(origin: dict[str, str], model: Model, preset: str | None, keeping: Scenario | None) -> Scenario:
@@ -56,38 +54,29 @@ def edited(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
             elif isinstance(holder, list) or place in holder:
                 del holder[place]
         except (LookupError, ValueError, TypeError, AttributeError):
-            raise _damaged(path) from None
+            raise damaged(path) from None
     return read_scenario(data)
 
 
 def read_scenario(data: Any) -> Scenario:
     """What is left out comes from the preset, or else from the model."""
-    version = expect(data, dict, "scenario").get("format")
-    if type(version) is not int or version < 1:
-        raise _damaged("format")
-    if version > FORMAT:
-        raise InputError("This scenario needs a newer version of Bionomic.")
-    source, text = expect(data.get("model", ""), str, "model"), expect(data.get("text", ""), str, "text")
-    model = built_in(source) if source or not text else _own_model(text)
-    name = expect(data.get("preset", ""), str, "preset")
-    preset = inputs.preset_named(model, name) if name else None
-    given = _numbers(data.get("parameters", {}), "parameters")
-    parameters = inputs.parameter_values(model, {**(preset.values if preset else {}), **given})
+    setup = read_setup(data)
+    model, preset, parameters = setup.model, setup.preset, setup.parameters
     sections = read_sections(data, model, _read_pinned)
     solved = under_policy(model, parameters, sections.policy)
     tab = data.get("tab", preset.tab if preset else TAB_IDS[0])
     if tab not in TAB_IDS:
-        raise _damaged("tab")
+        raise damaged("tab")
     horizon = data.get("horizon", (preset and preset.horizon) or model.horizon)
     return Scenario(
-        source=source,
-        text="" if source else text,
+        source=setup.source,
+        text=setup.text,
         model=model,
         preset=preset,
         parameters=parameters,
-        starts=_starts(model, data.get("starts") or [dict(s) for s in (preset and preset.starts) or [{}]]),
+        starts=setup.starts,
         horizon=_horizon(model, expect_number(horizon, "horizon")),
-        threshold=_threshold(expect_number(data.get("threshold", DEFAULT_THRESHOLD), "threshold")),
+        threshold=setup.threshold,
         tab=tab,
         axes=_axes(solved, expect(data.get("axes", {}), dict, "axes"), preset.axes if preset else ()),
         options=_options(expect(data.get("options", {}), dict, "options")),
@@ -101,43 +90,10 @@ def _read_pinned(text: bytes) -> Scenario:
     return read_scenario({"format": FORMAT, **orjson.loads(text)})
 
 
-def _damaged(key: str) -> InputError:
-    return InputError("The scenario is damaged at “{key}”.", key=key[:60])
-
-
-def expect(value: Any, kind: type, key: str) -> Any:
-    if type(value) is not kind:
-        raise _damaged(key)
-    return value
-
-
-def expect_number(value: Any, key: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        raise _damaged(key)
-    return inputs.check_finite(value, key[:60])
-
-
-def _numbers(values: Any, key: str) -> dict[str, float]:
-    return {name: expect_number(value, name) for name, value in expect(values, dict, key).items()}
-
-
-def _starts(model: Model, starts: Any) -> tuple[dict[str, float], ...]:
-    if len(expect(starts, list, "starts")) > MOST_STARTS:
-        raise InputError("There can be at most {limit} starts. Remove one first.", limit=MOST_STARTS)
-    vectors = (inputs.start_vector(model, _numbers(start, "starts")).tolist() for start in starts)
-    return tuple(dict(zip(model.state_names, vector, strict=True)) for vector in vectors)
-
-
 def _horizon(model: Model, horizon: float) -> float:
     if model.discrete and 0 < horizon < 1:
         raise InputError("The time span must be at least one step.", field="horizon")
     return inputs.check_horizon(horizon)
-
-
-def _threshold(share: float) -> float:
-    if not 0 < share < 1:
-        raise InputError("The collapse threshold must be above 0% and below 100%.", field="threshold")
-    return share
 
 
 def _axes(solved: Effective, given: dict[str, Any], of_preset: tuple[Axis, ...]) -> dict[str, Axis]:
@@ -164,10 +120,10 @@ def _axes(solved: Effective, given: dict[str, Any], of_preset: tuple[Axis, ...])
 
 def _options(options: dict[str, Any]) -> dict[str, Option]:
     if len(options) > _MOST_OPTIONS:
-        raise _damaged("options")
+        raise damaged("options")
     for key, value in options.items():
         if len(key) > _OPTION_LENGTH or (isinstance(value, str) and len(value) > _OPTION_LENGTH):
-            raise _damaged(key)
+            raise damaged(key)
         if not isinstance(value, bool | str):
             expect_number(value, key)
     return options

@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from engine.fishery.policy import Policy, policy_to_table
-from engine.fishery.risk import JointDraws, Uncertainty
-from engine.model.schema import Axis, Model, Preset
+from engine.fishery.risk import JointDraws
+from engine.model.schema import Axis, Model
+from engine.scenario.reading import FORMAT, Setup
+from engine.scenario.settings import Settings
 
-FORMAT = 1
 TAB_IDS = ("explore", "tipping", "map", "manage", "data", "model", "learn")
-MOST_STARTS = 8
 PINNED_KEYS = ("model", "text", "preset", "parameters", "starts", "threshold", "policy", "fit")
 
 Option = bool | float | str
@@ -27,25 +27,17 @@ class Effective:
 
 
 @dataclass(frozen=True)
-class Settings:
-    """How Manage runs the years. Only `given` is stored, so that what the user left alone stays a default."""
-
-    years: int
-    discount: float
-    chance: Uncertainty
-    given: Mapping[str, object]
-
-
-@dataclass(frozen=True)
 class Pin:
     name: str
     scenario: "Scenario"
+    as_saved: bool = False  # compared in its own world, and not in that of the scenario on the screen
 
     def to_json(self) -> dict[str, Any]:
         """What decides its future. How it is shown, and for how many years, is common to all pins."""
         data = self.scenario.to_json()
         data["starts"] = data["starts"][:1]
-        return {"name": self.name, "scenario": {key: data[key] for key in PINNED_KEYS if data.get(key)}}
+        pinned = {key: data[key] for key in PINNED_KEYS if data.get(key)}
+        return {"name": self.name, "scenario": pinned} | ({"as_saved": True} if self.as_saved else {})
 
 
 @dataclass(frozen=True)
@@ -85,15 +77,8 @@ class Sections:
 
 
 @dataclass(frozen=True)
-class Scenario:
-    source: str  # a catalogue id, or empty for the user's own model
-    text: str  # the user's own model file
-    model: Model
-    preset: Preset | None
-    parameters: Mapping[str, float]  # all of them, in the model's order
-    starts: tuple[Mapping[str, float], ...]  # at least one, each with every state
+class Scenario(Setup):
     horizon: float
-    threshold: float  # the share of its capacity below which the stock has collapsed
     tab: str
     axes: Mapping[str, Axis]  # "tipping", and the map's "x" and "y", as far as the model has parameters
     options: Mapping[str, Option]  # how things are shown; each view checks its own

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from app.scenario.fit import read_fit
 from app.scenario.lesson import read_open_step
 from app.scenario.management import read_policy, read_settings
 from app.scenario.pins import PinnedReader, read_pins
 from app.scenario.schema import Scenario, Sections
 from engine.model import Model
+from engine.scenario.draws import read_fit
 
 SECTION_KEYS = tuple(field.name for field in fields(Sections))
 _OUTLAST_A_MODEL = ("pins", "lesson")

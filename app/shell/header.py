@@ -35,6 +35,7 @@ def _draw(view: View) -> None:
         "table": _("Show as a table"),
         "resetView": _("Reset the view"),
         "parameters": _("Parameters"),
+        "policies": _("Policies"),
         "offline": _("The server is not answering. Your scenario is safe, and the page keeps trying."),
         "failed": _("The server could not answer, so the last change was not made."),
         "tooLarge": _("That is too large to send to the server."),

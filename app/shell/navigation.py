@@ -6,9 +6,9 @@ from app.components.widgets import Node, widget
 from app.language import _
 from app.page import Panel, View
 from app.scenario import Scenario, edited, from_link, from_preset, read_scenario
-from app.scenario.reading import expect
 from app.tabs import TABS
 from app.tabs.learn.panel import open_step
+from engine.scenario.reading import expect
 
 
 def _layout(view: View) -> Node:

@@ -12,8 +12,7 @@ from app.language import _, model_text
 from app.page import Panel, View
 from app.page.panel import model_key
 from app.scenario import Scenario, edited, from_model_text, from_preset
-from app.scenario.reading import expect
-from app.scenario.schema import MOST_STARTS
+from app.tabs.manage import levers
 from app.wording.dynamics import start_name
 from app.wording.glossary import explanation
 from engine.catalog import FISHERIES, NORMAL_FORMS, built_in
@@ -21,6 +20,7 @@ from engine.errors import InputError
 from engine.model import Axis
 from engine.model.inputs import default_axis, parameter_values
 from engine.model.latex import symbol_text
+from engine.scenario.reading import MOST_STARTS, expect
 
 _PLOTTING_TABS = ("explore", "tipping", "map")
 
@@ -71,10 +71,15 @@ def _settings(view: View) -> Node:
     if scenario.model.fishery:
         help = explanation("collapse-threshold")
         limits.append(number_field("threshold", _("Collapse threshold"), unit="%", percent=True, help=help))
-    return [
+    # On Manage the levers come first, and the model's own values fold away beneath them.
+    own = levers.layout(view) if scenario.tab == "manage" else None
+    folds = [
         *(fold(title, *groups[title], open=True) for title in order),
         fold(_("Starts"), html.Div(id="starts"), open=True),
         fold(_("Time and collapse"), *limits, open=True),
+    ]
+    return [
+        *([own, fold(_("The model's parameters and start"), *folds)] if own else folds),
         html.Div(button(_("Reset everything"), action="reset", icon="reset"), className="side-foot"),
     ]
 
@@ -151,6 +156,10 @@ def _key(view: View) -> object:
     return model_key(view), view.scenario.preset and view.scenario.preset.name
 
 
+def _settings_key(view: View) -> object:
+    return _key(view), view.scenario.tab == "manage" and (len(view.scenario.starts) > 1,)
+
+
 SELECTORS = Panel(
     layout=_selectors,
     draw=_draw_selectors,
@@ -161,7 +170,7 @@ SELECTORS = Panel(
 SETTINGS = Panel(
     layout=_settings,
     draw=_draw_starts,
-    key=_key,
+    key=_settings_key,
     actions={"reset": _reset, "add-start": _add_start},
     needs_model=False,
 )

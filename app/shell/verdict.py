@@ -1,52 +1,88 @@
 """The answer in words, above every tab."""
 
-from collections.abc import Callable
-
 from dash import html
 
 from app.components.layout import note
+from app.components.plot import job_status
 from app.components.widgets import Node, widget
+from app.language import _
 from app.page import Panel, View
 from app.serving import runtime
-from app.tabs.manage.safety import left_out_sentence, margin_sentence, policy_sentence
-from app.wording.verdict import verdict
+from app.tabs.manage.desk import MODELS_JOB, VERDICT_JOB, Desk
+from app.wording import long_run
+from app.wording.levers import policy_note
+from bionomic.wording.verdict import statement
 from engine.dynamics.regions import regime_at
+from engine.dynamics.results import Regime
+from engine.fishery.transform import left_out
 
-# Each may add a sentence: the nearest safety margin, say.
-FURTHER_SENTENCES: list[Callable[[View], str | None]] = [margin_sentence, left_out_sentence]
-# Each may say what Explore, Tipping points and Map include of the policy, and what they leave out.
-POLICY_NOTES: list[Callable[[View], str | None]] = [policy_sentence]
-
-
-_ICONS = {
-    "steady": "check",
-    "swinging": "wave",
-    "changed": "warning",
-    "collapse": "fall",
-    "unsure": "question",
-}
-_TABS_UNDER_POLICY = ("explore", "tipping", "map")
+_ICONS = {"safe": "check", "caution": "warning", "danger": "fall", "undetermined": "question"}
+_PLOTTING_TABS = ("explore", "tipping", "map")
 
 
 def _layout(view: View) -> Node:
     return html.Div(id="verdict-text", role="status")
 
 
+def _banner(status: str, icon: str, label: str, headline: str, *details: Node) -> Node:
+    badge = html.Div([widget("Icon", name=icon), html.Strong(label) if label else None], className="badge")
+    words = html.Div([html.P(headline, className="headline"), *details])
+    return html.Div([badge, words], className=f"verdict {status}")
+
+
+def _regime(view: View) -> Regime | None:
+    if not view.jobs.at_rest():
+        return None
+    return runtime().compute(regime_at, view.model, view.parameters, threshold=view.scenario.threshold)
+
+
+def _description(view: View) -> Node:
+    """A model without fishery roles gets no judgement."""
+    said = long_run.described(view.portrait, _regime(view), view.names, view.scenario.threshold)
+    return _banner("unjudged", said.icon, "", said.headline, html.P(" ".join(said.details)))
+
+
+def _judgement(view: View) -> Node:
+    desk = Desk(view)
+    found, jobs = desk.verdict, view.jobs
+    stuck = job_status(
+        *(job for job in (MODELS_JOB, VERDICT_JOB) if job in jobs.reports and not jobs.pending(job))
+    )
+    if found is None:
+        waiting = jobs.pending(MODELS_JOB)
+        headline = _("Working out where this fishery is heading…") if waiting else _("There is no verdict.")
+        return _banner("undetermined", "question", _("Checking") if waiting else "", headline, stuck)
+    said = statement(found, desk.voice, pending=jobs.pending(VERDICT_JOB))
+    status, label, details = found.status, said.status, [said.figures, *said.details, said.risk]
+    if not view.scenario.sections.lesson:  # it would give answers away
+        details.append(said.margin)
+    if view.scenario.tab in _PLOTTING_TABS:
+        others, failing = long_run.other_starts(
+            view.portrait, _regime(view), view.names, found.prospect.limit
+        )
+        details += [*long_run.recovery(found.prospect.long_run.fate, view.names), *others]
+        if failing and status == "safe":  # a tick would stand above a run that fails
+            status, label = "undetermined", _("Start 1 only")
+    return _banner(
+        status, _ICONS[status], label, said.headline, html.P(" ".join(filter(None, details))), stuck
+    )
+
+
+def _policy_notes(view: View) -> Node:
+    scenario, policy = view.scenario, view.scenario.sections.policy
+    missing = left_out(scenario.model, policy)
+    there = (
+        long_run.described(view.portrait, None, view.names, scenario.threshold).headline if missing else ""
+    )
+    return note(policy_note(policy, missing, there)) if policy else None
+
+
 def _draw(view: View) -> None:
-    threshold, regime = view.scenario.threshold, None
-    if view.jobs.at_rest():
-        regime = runtime().compute(regime_at, view.model, view.parameters, threshold=threshold)
-    words = verdict(view.portrait, regime, view.names, threshold)
-    further = filter(None, (sentence(view) for sentence in FURTHER_SENTENCES))
-    text = html.Div(
-        [html.P(words.headline, className="headline"), html.P(" ".join((*words.details, *further)))]
-    )
-    view.put(
-        "verdict-text",
-        html.Div([widget("Icon", name=_ICONS[words.tone]), text], className=f"verdict {words.tone}"),
-    )
-    if view.scenario.tab in _TABS_UNDER_POLICY:
-        view.put("policy-notes", [note(said) for each in POLICY_NOTES if (said := each(view))])
+    scenario = view.scenario
+    if scenario.tab != "data":  # that tab has a banner of its own
+        view.put("verdict-text", _judgement(view) if scenario.model.fishery else _description(view))
+    if scenario.tab in _PLOTTING_TABS:
+        view.put("policy-notes", _policy_notes(view))
 
 
 PANEL = Panel(layout=_layout, draw=_draw, key=lambda view: None)

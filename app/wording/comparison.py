@@ -4,11 +4,14 @@ from app.language import N_, _, listing, number, percent
 from app.wording.names import Names
 from engine.fishery.policy import Policy
 from engine.fishery.risk import JointDraws, Uncertainty, usually_uncertain
-from engine.model.schema import Parameter, Preset
+from engine.fishery.roles import state_named
+from engine.fishery.schedule import Case
+from engine.model.schema import Model, Parameter, Preset
 
 _HELP = {
     "catch_change": N_(
-        "How much the catch changes from one year to the next, in a typical future. Lower is steadier."
+        "How much the catch changes from one year to the next, in the futures without a collapse. Lower is "
+        "steadier."
     ),
     "profit": N_("What the fleet keeps after costs, taxes and fees."),
     "public": N_("Taxes and fees collected, less subsidies paid."),
@@ -28,8 +31,8 @@ _ORIGINS = {
 }
 
 
-def horizon_name(span: tuple[int, int]) -> str:
-    return _("Years {first}–{last}", first=span[0], last=span[1] - 1)
+def horizon_name(span: tuple[int, int], names: Names) -> str:
+    return _("Years {first}–{last}", first=names.year(span[0]), last=names.year(span[1] - 1))
 
 
 def measure_help(key: str) -> str:
@@ -63,6 +66,33 @@ def origin_text(parameter: Parameter, value: float, preset: Preset | None) -> st
     if value != given:
         return _("Assumed (changed from {value})", value=number(given, 7))
     return _(_ORIGINS[parameter.origin])
+
+
+def _is_fitted_start(name: str, value: float, model: Model, fit: JointDraws | None) -> bool:
+    return fit is not None and name in fit.names and value == state_named(model, name).start
+
+
+def start_origin(name: str, value: float, model: Model, fit: JointDraws | None) -> str:
+    return _("Fitted") if _is_fitted_start(name, value, model, fit) else _("Assumed")
+
+
+def assumed_text(case: Case, preset: Preset | None, fit: JointDraws | None, names: Names) -> str:
+    """Every input that is neither published nor fitted."""
+    given = preset.values if preset else {}
+    assumed = [
+        names.phrase(each.name)
+        for each in case.model.parameters
+        if each.origin not in ("published", "fitted")
+        or case.parameters[each.name] != given.get(each.name, each.value)
+    ]
+    assumed += [
+        _("{state} at the start", state=names.phrase(name))
+        for name, value in case.start.items()
+        if not _is_fitted_start(name, value, case.model, fit)
+    ]
+    if not assumed:
+        return _("Every parameter, and the start, is published or fitted.")
+    return _("Assumed, and neither published nor fitted: {inputs}.", inputs=listing(assumed))
 
 
 def value_text(name: str, value: float, names: Names) -> str:

@@ -77,6 +77,7 @@ SETTINGS = {
     "overrun": N_("Excess over the limit"),
     "lag": N_("Age of the survey"),
     "from": N_("From year"),
+    "first_year": N_("This year"),
     "years": N_("Years ahead"),
     "discount": N_("Discount rate"),
     "replicates": N_("Number of futures"),
@@ -106,6 +107,7 @@ SETTING_HELP = {
     "usual_stock": N_(
         "As a share of the carrying capacity. The price is higher below this stock, and lower above it."
     ),
+    "first_year": N_("The calendar year in which the run starts. Leave it empty to count years from 0."),
     "discount": N_("How much less money counts for each year that it lies ahead."),
     "seed": N_("The same seed gives the same futures, in every scenario."),
     "spread": N_("How far each uncertain parameter typically lies from its value."),
@@ -154,18 +156,19 @@ def obstacle_text(kinds: list[str], reason: str) -> str:
     )
 
 
-def left_out_text(left_out: tuple[LeftOut, ...]) -> str:
-    things = listing(_(_LEFT_OUT[code]) for code in left_out)
-    return things and _("The verdict and the safety margins leave out {things}.", things=things)
-
-
-def policy_note(policy: Policy, left_out: tuple[LeftOut, ...]) -> str:
-    """What Explore, Tipping points and Map show of a policy."""
+def policy_note(policy: Policy, left_out: tuple[LeftOut, ...], there: str) -> str:
+    """What Explore, Tipping points and Map show of a policy. `there` says where their model leads."""
     included = [kind for kind in policy.starts if kind in CONSTANT_LEVERS]
     sentences = [_("Included from Manage: {levers}.", levers=lever_list(included))] if included else []
     if left_out:
-        things = listing(_(_LEFT_OUT[code]) for code in left_out)
-        sentences.append(_("Left out here, and shown only in Manage: {things}.", things=things))
+        sentences.append(
+            _(
+                "The verdict covers everything, but this tab plots the long-run model, which leaves out "
+                "{things}. In that model: {outcome}",
+                things=listing(_(_LEFT_OUT[code]) for code in left_out),
+                outcome=there[0].lower() + there[1:],
+            )
+        )
     return " ".join(sentences)
 
 

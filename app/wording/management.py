@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.language import N_, _, listing, model_text, number, percent
+from app.language import N_, _, listing, number, percent
 from app.wording.levers import LEVERS, SETTINGS, lever_list
 from app.wording.names import Names
+from app.wording.verdict import PageVoice
 from engine.fishery.outlook import Risk
 from engine.fishery.policy import LEVER_OF, PRESSURES, SWITCHES, Policy
 from engine.fishery.projection import Projection
@@ -52,7 +53,7 @@ def rounded(value: float, digits: int = 3) -> str:
 
 
 def _amount(value: float, unit: str) -> str:
-    return f"{rounded(value)}\u00a0{model_text(unit)}".rstrip()
+    return f"{rounded(value)}\u00a0{unit}".rstrip()
 
 
 def absence_notes(references: References) -> list[str]:
@@ -77,7 +78,7 @@ def reference_notes(references: References, names: Names) -> Iterator[str]:
             for s, taken in zip(names.model.state_names, msy.harvests, strict=True)
             if taken > 0
         ]
-        values = {"catch": _amount(msy.catch, roles.catch_unit), "stages": listing(stages)}
+        values = {"catch": _amount(msy.catch, names.catch_unit), "stages": listing(stages)}
         if len(stages) == 1:
             yield _("The largest lasting yield is {catch}, from fishing {stages} only.", **values)
         else:
@@ -123,12 +124,12 @@ def policy_summary(policy: Policy, names: Names, units: dict[str, str]) -> str:
             details.append(_("always caught in full") if is_taken(policy) else _("only an upper limit"))
         if kind in ("quota", "rule") and roles_of(names.model).harvests:
             details.append(names.phrase(names.model.state_names[policy.stage]))
-        details += [_("from year {year}", year=year)] if year else []
+        details += [_("from year {year}", year=names.year(year))] if year else []
         parts.append(f"{_(LEVERS[kind])}: {', '.join(details)}")
     return "; ".join(parts) or _("No policy")
 
 
-def _impossible(case: Case, references: References | None, run: Projection, names: Names) -> Iterator[str]:
+def impossible(case: Case, msy: float | None, run: Projection, names: Names) -> Iterator[str]:
     roles, policy, values = roles_of(case.model), case.policy, case.policy.values
     if "tax" in policy and values["tax"] >= case.parameters[roles.price]:
         yield _(
@@ -143,9 +144,8 @@ def _impossible(case: Case, references: References | None, run: Projection, name
         )
     if 0 in (values.get("cap"), values.get("quota"), values.get("rule_rate")) or values.get("closed") == 1:
         yield _("These settings close the fishery altogether.")
-    msy = references.points.get("msy") if references else None
-    if "quota" in policy and msy and not roles.harvests and values["quota"] > msy.catch:
-        catch = _amount(msy.catch, roles.catch_unit)
+    if "quota" in policy and msy and not roles.harvests and values["quota"] > msy:
+        catch = _amount(msy, names.catch_unit)
         yield (
             _(
                 "The quota is above the {catch} that the stock can supply year after year. Taking it runs "
@@ -162,19 +162,19 @@ def _impossible(case: Case, references: References | None, run: Projection, name
     if short := [spell for spell in run.spells if spell.effect == "short"]:
         yield _(
             "In year {year} the fleet can no longer catch the full quota, and takes what it can.",
-            year=short[0].first,
+            year=names.year(short[0].first),
         )
 
 
-def warnings(case: Case, references: References | None, run: Projection, names: Names) -> list[str]:
+def warnings(case: Case, msy: float | None, run: Projection, names: Names) -> list[str]:
     """What settings that cannot work lead to, and what went wrong in the run."""
-    return [*_impossible(case, references, run, names), *mishaps(run)]
+    return [*impossible(case, msy, run, names), *mishaps(run, names)]
 
 
-def mishaps(run: Projection) -> list[str]:
+def mishaps(run: Projection, names: Names) -> list[str]:
     found = []
     if run.collapse_time is not None:
-        year = int(run.collapse_time)
+        year = names.year(run.collapse_time)
         found.append(
             _(
                 "The stock collapses in year {year}. Any recovery that the equations show after that is "
@@ -187,7 +187,7 @@ def mishaps(run: Projection) -> list[str]:
             _(
                 "The calculation stops in year {year}: the fishery grows without bound, or the solver "
                 "failed.",
-                year=run.years_done,
+                year=names.year(run.years_done),
             )
         )
     return found
@@ -214,7 +214,7 @@ def remarks(case: Case, run: Projection) -> Iterator[str]:
 def outcome_text(run: Projection, baseline: Projection | None, names: Names) -> str:
     """The last five years, against the status quo if it is another scenario."""
     roles, last = roles_of(names.model), slice(-5, None)
-    units = {"stock": names.unit(roles.stock), "catch": roles.catch_unit}
+    units = {"stock": names.unit(roles.stock), "catch": names.catch_unit}
     labels, parts = {"stock": _("a stock of {amount}"), "catch": _("a catch of {amount}")}, []
     for key in (key for key in units if key in run.yearly):
         value = float(run.yearly[key][last].mean())
@@ -230,18 +230,11 @@ def outcome_text(run: Projection, baseline: Projection | None, names: Names) -> 
         parts.append(part)
     years = len(run.rule_catch)
     return _(
-        "Years {first} to {last} average {figures}.", first=years - 5, last=years - 1, figures=listing(parts)
+        "Years {first} to {last} average {figures}.",
+        first=names.year(years - 5),
+        last=names.year(years - 1),
+        figures=listing(parts),
     )
-
-
-def chance_text(share: float, replicates: int) -> str:
-    """A sample cannot show that something is impossible, or certain."""
-    if np.isnan(share):
-        return "–"
-    least = percent(1 / replicates, 1)
-    if share == 0:
-        return f"<{least}"
-    return f">{percent(1 - 1 / replicates, 5)}" if share == 1 else percent(share, 3 if share > 0.99 else 2)
 
 
 def risk_texts(risk: Risk, names: Names) -> tuple[str, str]:
@@ -249,14 +242,14 @@ def risk_texts(risk: Risk, names: Names) -> tuple[str, str]:
     limit, worst = names.amount(roles_of(names.model).stock, risk.limit), int(np.argmax(risk.below))
     values = {
         "limit": limit,
-        "chance": chance_text(float(risk.below[worst]), risk.replicates),
+        "chance": PageVoice(names).chance(float(risk.below[worst]), risk.replicates),
         "usual": percent(USUAL_RISK),
     }
     if risk.below[worst] > USUAL_RISK:
         below = _(
             "The chance of being below the limit of {limit} peaks at {chance} in year {year}, above the "
             "usual {usual}.",
-            year=worst,
+            year=names.year(worst),
             **values,
         )
     else:
@@ -264,7 +257,7 @@ def risk_texts(risk: Risk, names: Names) -> tuple[str, str]:
             "The chance of being below the limit of {limit} stays within the usual {usual} in every year.",
             **values,
         )
-    collapse = chance_text(float(risk.collapsed[-1]), risk.replicates)
+    collapse = PageVoice(names).chance(float(risk.collapsed[-1]), risk.replicates)
     return below, _(
         "The chance of ever collapsing in {years} years is {chance}.", years=len(risk.below), chance=collapse
     )

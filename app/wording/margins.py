@@ -1,12 +1,13 @@
 """Safety margins and resilience, in a manager's words."""
 
-import math
+from collections.abc import Iterable
 
 from app.language import _, listing, number, percent
+from app.wording.levers import SETTINGS
 from app.wording.names import Names
 from app.wording.outcomes import outcome_name
 from engine.dynamics.results import Fate
-from engine.fishery.margins import REACH, Margin, Margins, years_of_creep
+from engine.fishery.margins import SETTING, Margin, ScenarioMargins, years_of_creep
 from engine.fishery.resilience import RECOVERED, Resilience
 
 _SWINGS = ("cycles", "quasi-periodic", "chaos")
@@ -50,57 +51,51 @@ def change_text(margin: Margin) -> str:
     return ("+" if margin.change > 0 else "−") + _share(margin.change)
 
 
-def nearest_text(found: Margins, names: Names) -> str | None:
-    if found.partial or not found.searched:
-        return None
-    if not found.margins:
-        return _("No tipping point was found within a factor of {reach} of any parameter.", reach=REACH)
-    margin = found.margins[0]
-    values = {
-        "name": names.phrase(margin.parameter),
-        "outcome": _within(destination(margin, found.fate, names)),
-    }
-    if margin.from_zero:
-        value = names.amount(margin.parameter, margin.value)
-        return _("Nearest tipping point: {name} at {value}. Beyond it: {outcome}.", value=value, **values)
-    if margin.change > 0:
-        return _(
-            "Nearest tipping point: {name} up {share}. Beyond it: {outcome}.",
-            share=_share(margin.change),
-            **values,
-        )
-    return _(
-        "Nearest tipping point: {name} down {share}. Beyond it: {outcome}.",
-        share=_share(margin.change),
-        **values,
-    )
+def margin_label(name: str, names: Names) -> str:
+    """Of a parameter, or of a lever's setting."""
+    return _(SETTINGS[name.removeprefix(SETTING)]) if SETTING in name else names.label(name)
 
 
-def unmoved_text(found: Margins, names: Names) -> str:
-    if found.fate.outcome.kind == "undetermined":
+def margin_title(name: str, names: Names) -> str:
+    return margin_label(name, names) if SETTING in name else names.title(name)
+
+
+def unmoved_text(found: ScenarioMargins, names: Names) -> str:
+    if not found.searched:
         return _("The outcome itself is undetermined, so it has no margins.")
-    moved = {margin.parameter for margin in found.margins}
-    others = [names.phrase(name) for name in found.searched if name not in moved]
-    text = _("Each parameter was moved alone, from a tenth of its value to ten times it.")
-    if any(margin.cause == "start" for margin in found.margins):
-        text += " " + _(
-            "The fishery is not safely steady, so these margins are approximate and hold for its start."
+
+    def named(keys: Iterable[str]) -> str:
+        return listing(
+            _within(margin_label(key, names)) if SETTING in key else names.phrase(key) for key in keys
         )
-    return text + " " + _("No change was found for {names}.", names=listing(others)) if others else text
+
+    moved = {margin.parameter for margin in (*found.from_today, *found.once_settled)}
+    sentences = [_("Each parameter was moved alone, from a tenth of its value to ten times it.")]
+    if found.fate.collapses:
+        sentences.append(_("The stock collapses as things are, so these are the changes that would save it."))
+    if found.undecided:
+        sentences.append(
+            _("At some values of {names} the outcome is undetermined.", names=named(found.undecided))
+        )
+    others = [name for name in found.searched if name not in moved and name not in found.undecided]
+    if others and not found.partial:
+        sentences.append(_("No change was found for {names}.", names=named(others)))
+    return " ".join(sentences)
 
 
-def loss_fact(found: Resilience) -> tuple[str, str]:
-    """A figure, and what it means."""
+def loss_fact(found: ScenarioMargins) -> tuple[str, str]:
+    """The smaller figure, and both."""
     if found.largest_loss is None:
         return "–", _("Only a fishery that settles or cycles without collapsing has this figure.")
-    share = percent(math.floor(1000 * found.largest_loss) / 1000, 3)
-    if found.beyond is None:
-        return share, _("The stock comes back from any loss.")
-    if found.beyond.outcome.kind == "undetermined":
-        return share, _("What follows a larger loss is undetermined.")
-    if found.beyond.collapses:
-        return share, _("After a larger loss the stock collapses.")
-    return share, _("After a larger loss the fishery ends up elsewhere.")
+    today, settled, least = (
+        "–" if share is None else percent(min(share, 0.999) if share < 1 else 1, 2 if share < 0.99 else 3)
+        for share in (found.loss_today, found.loss_once_settled, found.largest_loss)
+    )
+    return least, _(
+        "{today} of today's stock, or {settled} once it has settled. A larger loss changes the outcome.",
+        today=today,
+        settled=settled,
+    )
 
 
 def recovery_fact(found: Resilience, names: Names) -> tuple[str, str]:
@@ -120,7 +115,7 @@ def creep_fact(found: Resilience, rate: float, first_year: int, names: Names) ->
         return "–", _("The search was not finished.")
     if found.creep is None or rate <= 0:
         return _("None"), _("Creep of {rate} a year meets no tipping point.", rate=percent(rate))
-    year = first_year + math.floor(years_of_creep(found.creep, rate))
+    year = names.year(first_year + years_of_creep(found.creep, rate))
     return _("Year {year}", year=year), _(
         "At {rate} a year. What follows: {outcome}.",
         rate=percent(rate),

@@ -2,20 +2,28 @@
 
 from app.language import _, model_text, number
 from app.language.numbers import separators
+from bionomic.wording.terms import CATCH, PROFIT, units
 from engine.model.latex import symbol_text
 from engine.model.schema import Model, Parameter, Preset, State
+from engine.scenario.settings import Settings, Terms
 
 _SPARE_HUES = ("blue", "orange", "green", "indigo", "sky", "grey", "purple", "amber")
 
 
 class Names:
-    def __init__(self, model: Model, preset: Preset | None = None) -> None:
+    def __init__(self, model: Model, preset: Preset | None = None, settings: Settings | None = None) -> None:
         self.model = model
+        self.terms, self.first_year = (settings.terms, settings.first_year) if settings else (Terms(), None)
+        self.year_zero = self.first_year or 0
         self._labels = preset.labels if preset else {}
+        self._units = units(model, self.terms, model_text)
+        self.catch_unit, self.profit_unit = self._units.get(CATCH, ""), self._units.get(PROFIT, "")
         self._parts: dict[str, State | Parameter] = {state.name: state for state in model.states}
         self._parts |= {parameter.name: parameter for parameter in model.parameters}
 
     def label(self, name: str) -> str:
+        if self.terms.stock and self.model.fishery and name == self.model.fishery.stock:
+            return self.terms.stock
         return model_text(self._labels.get(name) or self._parts[name].label) or symbol_text(name)
 
     def phrase(self, name: str) -> str:
@@ -24,7 +32,7 @@ class Names:
         return label[0].lower() + label[1:] if label != symbol_text(name) and label[1:2].islower() else label
 
     def unit(self, name: str) -> str:
-        return model_text(self._parts[name].unit)
+        return self._units.get(name, "")
 
     def help(self, name: str) -> str:
         return model_text(self._parts[name].help)
@@ -61,6 +69,10 @@ class Names:
         text = number(time, digits)
         text = f"1{separators()[0]}0" if text == "1" else text  # units come only in the plural
         return f"{text}\u00a0{self.time_unit or _('time units')}"
+
+    def year(self, time: float) -> str:
+        """The number of the year in which a moment lies."""
+        return str(self.year_zero + int(time))
 
     def hue(self, state: str) -> str:
         """For `Style.colour`: a state keeps its colour everywhere."""

@@ -52,7 +52,7 @@
   }
 
   function NumberField(field) {
-    const { path, label, symbol, unit, help, percent, reset } = field;
+    const { path, label, symbol, unit, help, percent, offset, reset } = field;
     const id = React.useId();
     const value = useValue(path, field.fallback);
     const error = useError(path);
@@ -66,10 +66,10 @@
     function commit() {
       if (!typed || typed.sent) return;
       const emptied = field.optional && !typed.text.trim();
-      change(field, emptied ? { value: null } : { text: typed.text, name: label, percent });
+      change(field, emptied ? { value: null } : { text: typed.text, name: label, percent, offset });
       setTyped({ ...typed, sent: true });
     }
-    const text = typed?.text ?? written(value, percent);
+    const text = typed?.text ?? written(offset && typeof value === "number" ? value + offset : value, percent);
     // A box too narrow for every digit would hide the exponent, so until it has the focus it shows fewer.
     const long = !typed && typeof value === "number" && text.length > LONGEST_SHOWN;
     const short = long ? `≈${written(Number(value.toPrecision(6)), percent)}` : undefined;

@@ -54,7 +54,7 @@
   // On a phone the parameters slide up over the lower half of the screen, leaving a plot in view.
   function Sheet({ children }) {
     const [open, setOpen] = React.useState(false);
-    const label = useWatch(() => word("parameters"));
+    const label = useWatch(() => word(bionomic.valueAt("tab") === "manage" ? "policies" : "parameters"));
     React.useEffect(() => {
       if (open) document.querySelector("#tab .plot-area")?.scrollIntoView();
     }, [open]);

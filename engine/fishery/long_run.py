@@ -1,6 +1,7 @@
 """Where a fishery ends up under its policy as set, however long that takes."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from engine.dynamics.results import Fate, Outcome
 from engine.fishery.policy import years as kernel
 from engine.fishery.roles import roles_of
 from engine.fishery.schedule import Case, Schedule
-from engine.fishery.transform import apply_policy, last_change, varies_in_time
+from engine.fishery.transform import apply_policy, has_trend, last_change, varies_in_time
 from engine.model.schema import Model
 
 LENGTHS = (160, 640, 2560)  # years after the last change, each tried if the one before decides nothing
@@ -77,12 +78,18 @@ def long_run(case: Case, *, patient: bool = True, solve_cycle: bool = True) -> L
         if not run.whole:
             return _cut_short(run)
         start, collapsed = _named(case.model, run.states[-1]), run.collapse_time is not None
+    later = _handed_over(case, start, solve_cycle)
+    return replace(later, fate=replace(later.fate, collapses=later.fate.collapses or collapsed))
+
+
+def _handed_over(case: Case, start: Mapping[str, float], solve_cycle: bool) -> LongRun:
+    """Where the long-run model leads from `start`."""
     managed = apply_policy(case.model, case.parameters, case.policy)
     fate = find_fate(
         managed.model, managed.parameters, start, threshold=case.threshold, solve_cycle=solve_cycle
     )
     state = tuple(start.get(each.name, each.start) for each in case.model.states)
-    return replace(from_fate(case.model, replace(fate, collapses=fate.collapses or collapsed)), state=state)
+    return replace(from_fate(case.model, fate), state=state)
 
 
 def from_fate(model: Model, fate: Fate) -> LongRun:
@@ -115,6 +122,8 @@ def _by_years(case: Case, tried: list[int], patient: bool) -> LongRun:
         kind, absent = _pattern(run.stock, quarter, length == tried[-1]), _absent(case.model, run, quarter)
         last, state = run.stock[-quarter:], tuple(_named(case.model, run.states[-1]).values())
         if kind is None or absent is None:
+            if averaged := _by_averaging(case, run, quarter, length):
+                return averaged
             continue
         low = last[-1] < collapse_floor(case.model, case.parameters, case.threshold)[1]
         outcome = name_outcome(case.model, kind, absent, bool(low))
@@ -126,6 +135,34 @@ def _by_years(case: Case, tried: list[int], patient: bool) -> LongRun:
     return LongRun(Fate(UNDETERMINED_OUTCOME, reason="unsettled"), reached, state)
 
 
+def _by_averaging(case: Case, run: LongerRun, quarter: int, length: int) -> LongRun | None:
+    """A slow change does not feel the seasons, so the long-run model can finish it, if it does the same."""
+    if has_trend(case.policy):
+        return None
+    later = _handed_over(case, _named(case.model, run.states[-1]), False)
+    last, before, earlier = (run.stock[-(k + 1) * quarter :][:quarter] for k in range(3))
+    ratio, earlier_ratio = (
+        np.ptp(last) / (np.ptp(before) + 1e-300),
+        np.ptp(before) / (np.ptp(earlier) + 1e-300),
+    )
+    if later.fate.outcome.kind == "undetermined":
+        return None
+    if not _goes_to_and_fro(last):
+        heading = (0.0 if later.fate.collapses else later.stock[0] if later.stock else math.nan) - last[-1]
+        agrees = heading * (last[-1] - last[0]) > 0 or abs(heading) < _NEARLY_STILL * last[-1]
+        return later if agrees and length >= LENGTHS[1] else None
+    if later.fate.collapses:
+        return None
+    if later.fate.equilibrium:
+        # Swings that shrink toward a cycle, and not to nothing, do so ever more slowly.
+        return later if ratio < _SHRINKING and ratio < 1.05 * earlier_ratio else None
+    return replace(later, stock=(float(last.min()), float(last.max()))) if ratio >= _SHRINKING else None
+
+
+def _goes_to_and_fro(stock: Floats) -> bool:
+    return bool(abs(np.diff(stock)).sum() > 1.5 * np.ptp(stock))
+
+
 def _pattern(stock: Floats, quarter: int, final: bool) -> int | None:
     """The kind of limit set, from how the stock's range changes. Convergence must be geometric, since a stock
     also slows down as it passes a fold on its way to collapse."""
@@ -133,7 +170,7 @@ def _pattern(stock: Floats, quarter: int, final: bool) -> int | None:
     span, ratio = np.ptp(last) / last.max(), np.ptp(last) / (np.ptp(before) + 1e-300)
     if span < _STILL or (span < _NEARLY_STILL and ratio < _CONVERGING):
         return limit_sets.EQUILIBRIUM
-    if abs(np.diff(last)).sum() < 3 * np.ptp(last):  # it does not go to and fro
+    if not _goes_to_and_fro(last):
         return limit_sets.EQUILIBRIUM if final and ratio < _CONVERGING else None
     if abs(ratio - 1) < _NEARLY_STILL or (final and ratio >= _SHRINKING):
         return limit_sets.CYCLE

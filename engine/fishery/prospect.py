@@ -13,6 +13,7 @@ from engine.fishery.roles import catch_text, controls, fleet_kind, roles_of, wit
 from engine.fishery.schedule import Case, scheduled_model
 from engine.fishery.transform import apply_policy, last_change
 from engine.fishery.yields.equilibrium import swapped_model
+from engine.model.in_use import model_in_use
 from engine.model.schema import Model
 
 ARRIVED = 0.05  # a stock has reached its level once it stays this near
@@ -27,7 +28,7 @@ class Prospect:
     final: float  # at the horizon: the lower of the last value and the last year's mean
     limit: float
     bmsy: float | None
-    unfished: float
+    msy: float | None
     long_run: LongRun
     collapse_time: float | None
     below_limit_time: float | None  # the first
@@ -44,7 +45,7 @@ def prospect(
 ) -> Prospect:
     """`limit` is a share of the unfished stock. `quick` leaves out what could hold up a slider."""
     run, later = project(case, years, discount), long_run(case, patient=not quick)
-    unfished, bmsy = stock_references(case.model, case.parameters, rough=quick)
+    unfished, bmsy, msy = stock_references(case.model, case.parameters, rough=quick)
     stock, means = (
         run.states[:, case.model.state_names.index(roles_of(case.model).stock)],
         run.yearly["stock"],
@@ -63,7 +64,7 @@ def prospect(
         final=float(np.minimum(stock[-1], means[-1])),
         limit=floor,
         bmsy=bmsy,
-        unfished=unfished,
+        msy=msy,
         long_run=later,
         collapse_time=collapse,
         below_limit_time=below,
@@ -77,7 +78,9 @@ def models_behind(case: Case) -> tuple[Model, ...]:
     fixed, managed = with_fixed_effort(case.model), apply_policy(case.model, case.parameters, case.policy)
     has_msy = catch_text(case.model) and fleet_kind(case.model) != "staged"
     swapped = [swapped_model(fixed, name) for name in controls(fixed) if has_msy]
-    return scheduled_model(case).model, managed.model, fixed, *swapped
+    idle = {**case.parameters, **dict.fromkeys(controls(fixed), 0.0)}
+    in_use = model_in_use(managed.model, managed.parameters), model_in_use(fixed, idle)
+    return scheduled_model(case).model, *in_use, *swapped
 
 
 def _first(times: Floats, happens: Bools) -> float | None:

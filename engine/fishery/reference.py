@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from engine.fishery.policy.levers import DISCOUNT, LASTING_PRESSURES, Policy
 from engine.fishery.roles import (
@@ -68,20 +69,26 @@ def reference_points(
     )
 
 
+class StockReferences(NamedTuple):
+    unfished: float
+    bmsy: float | None = None
+    msy: float | None = None
+
+
 def stock_references(
     model: Model, parameters: Mapping[str, float], *, rough: bool = False
-) -> tuple[float, float | None]:
-    """The unfished stock, and BMSY if there is one. `rough` is for sliders, and gives none for stages."""
+) -> StockReferences:
+    """What a stock is judged against. `rough` is for sliders, and gives none for stages."""
     if not catch_text(model) or (rough and fleet_kind(model) == "staged"):
-        return unfished_stock(model, parameters), None
+        return StockReferences(unfished_stock(model, parameters))
     return _stock_references(model, tuple(parameter_values(model, parameters).items()), rough)
 
 
 @lru_cache(maxsize=32)
-def _stock_references(
-    model: Model, values: tuple[tuple[str, float], ...], rough: bool
-) -> tuple[float, float | None]:
+def _stock_references(model: Model, values: tuple[tuple[str, float], ...], rough: bool) -> StockReferences:
     finder = PointFinder(model, dict(values), Policy(), rough)
     msy = finder.best(finder.catch)
-    bmsy = None if isinstance(msy, str) or msy == finder.unfished else msy[finder.roles.stock]
-    return unfished_stock(model, dict(values)), bmsy
+    unfished = unfished_stock(model, dict(values))
+    if isinstance(msy, str) or msy == finder.unfished:
+        return StockReferences(unfished)
+    return StockReferences(unfished, msy[finder.roles.stock], finder.value(finder.catch, msy))

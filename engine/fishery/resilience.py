@@ -1,7 +1,7 @@
 """What a settled fishery can stand: a sudden loss of stock, and catchability that creeps up."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,9 +10,12 @@ from engine.budget import Budget
 from engine.dynamics.results import DEFAULT_THRESHOLD, Fate
 from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import simulate
+from engine.fishery.long_run import long_run
 from engine.fishery.margins import Margin, creep_margin
 from engine.fishery.roles import roles_of, struck_by_loss
+from engine.fishery.schedule import Case
 from engine.fishery.tipping.settled import Settled
+from engine.fishery.transform import apply_policy
 from engine.model import limits
 from engine.model.inputs import start_vector
 from engine.model.schema import Model
@@ -74,3 +77,16 @@ def resilience(
     tested = loss if loss <= largest else largest / 2
     recovery = _recovery_time(model, parameters, now, settled.states()[0] * (1 - tested * struck))
     return Resilience(now, largest, beyond, tested, recovery, creep)
+
+
+def scenario_resilience(case: Case, *, budget: Budget | None = None) -> Resilience:
+    """Where the real run settles, leaving out any creep, since that is what is asked about."""
+    policy = case.policy.only(*(kind for kind in case.policy.starts if kind != "creep"))
+    later = long_run(replace(case, policy=policy))
+    if later.fate.collapses or later.fate.outcome.kind == "undetermined":
+        return Resilience(later.fate, None, None, None, None, None)
+    managed = apply_policy(case.model, case.parameters, policy)
+    start, loss = dict(zip(case.model.state_names, later.state, strict=True)), policy.values.get("loss", 0.5)
+    return resilience(
+        managed.model, managed.parameters, start, loss=loss, threshold=case.threshold, budget=budget
+    )

@@ -128,6 +128,11 @@ def last_change(policy: Policy) -> int:
     return max((year + int(lasts.get(kind) or 1) for kind, year in policy.starts.items()), default=0)
 
 
+def has_trend(policy: Policy) -> bool:
+    """Whether something goes on changing for ever, and not just with the seasons."""
+    return bool(policy.values.get("creep"))
+
+
 def varies_in_time(model: Model, policy: Policy) -> bool:
     """Whether `apply_policy` differs from the real thing even after the `last_change`."""
     passing = {"start", "loss", "trend", "bad_years"}

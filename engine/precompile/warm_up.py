@@ -61,5 +61,5 @@ def _separatrices() -> None:
 # Each team runs in a process of its own. They take about equally long, and seldom wait for each other.
 TEAMS = ((_flow,), (_trajectory, _policy, _fit, _map, _diagrams, _separatrices))
 
-SLIDERS = (_flow, _map)
+SLIDERS = (_flow, _map, _policy)
 """These load the kernels that a web worker calls itself."""

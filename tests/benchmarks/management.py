@@ -7,6 +7,7 @@ from engine.catalog import built_in
 from engine.fishery.margins import safety_margins
 from engine.fishery.reference import reference_points
 from engine.fishery.risk import Uncertainty, run_ensemble
+from engine.fishery.verdict import verdict
 from tests.benchmarks.timing import Row, best_time
 from tests.support.fisheries import RULE, case
 
@@ -30,7 +31,16 @@ def run():
     anchovy = best_time(_ensemble(case(competition), 1000), 3)
     margins = best_time(partial(safety_margins, competition, {}, {}), 3)
     points = best_time(partial(reference_points, competition, {}))
+    low = case(start={"x": 2500}, quota={"quota": 1100})
+    verdicts = [
+        best_time(partial(verdict, each, 50, Uncertainty()), 3) for each in (low, ruled, case(competition))
+    ]
     return [
+        Row(
+            "The verdict with its risk and margins: a quota, a control rule, the anchovy",
+            ", ".join(f"{each:.2f} s" for each in verdicts),
+            "about 1 s",
+        ),
         Row(
             "1,000 futures of 50 years: gordon-schaefer under a control rule",
             f"{seconds:.2f} s",

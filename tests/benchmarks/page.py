@@ -19,6 +19,8 @@ _CASES = (
     ("saturating", "limit-cycle", "explore", "c", "30 ms"),
     ("cobb-douglas-scaled", "two-cycles", "explore", "B", "30 ms"),
     ("juvenile-adult", "chaos", "explore", "a", "30 ms"),
+    ("gordon-schaefer", "open-access", "manage", "r", "30 ms"),
+    ("competition", "anchovy", "manage", "q", "30 ms"),
     ("competition", "anchovy", "tipping", "q", ""),
     ("saturating-scaled", "limit-cycle", "map", "A", ""),
 )

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from app.scenario import edited, from_preset
+from app.tabs.manage.report import report_of
 from engine.fishery.margins import safety_margins
 from engine.fishery.projection import project
 from engine.fishery.reference import reference_points
@@ -25,7 +26,7 @@ def compiled_kernels():
 
 
 def press(d, name, role="button"):
-    d.page.locator("#tab").get_by_role(role, name=name, exact=True).click()
+    d.page.locator("#tab, #settings").get_by_role(role, name=name, exact=True).click()
     return d.settle()
 
 
@@ -82,10 +83,22 @@ def test_from_the_status_quo_to_a_report_and_back_by_its_link(browser, server, t
         assert d.errors == []
 
 
+def test_the_first_page_of_the_brief_stands_alone_on_a4(browser):
+    caps = [{"model": "gordon-schaefer", "policy": {"cap": {"cap": 600 + 200 * i}}} for i in range(6)]
+    pins = [{"name": f"A cap with a long name, {i}", "scenario": cap} for i, cap in enumerate(caps)]
+    crowded = edited(START, {"pins": pins, "policy.tax.tax": 300, "policy.creep.creep": 0.02})
+    width, height = ((side - margins) * 96 / 25.4 for side, margins in ((210, 32), (297, 28)))
+    with browser.new_page(viewport={"width": round(width), "height": round(height)}) as page:
+        page.emulate_media(media="print")
+        page.set_content(report_of(edited(crowded, {"manage.risk.replicates": 20}), 600).decode())
+        assert page.get_by_role("heading", name="Appendix").bounding_box()["y"] < height
+        assert page.evaluate("document.documentElement.scrollWidth") <= round(width)
+
+
 def test_tipping_points_shows_the_fold_of_a_quota_and_sets_it(browser, server):
     with dashboard(browser, server) as d:
         press(d.open(START), "Catch quota", "switch").type("policy.quota.quota", "1510")
-        expect(d.page.locator("#verdict-text")).to_contain_text("The stock collapses")
+        expect(d.page.locator("#verdict-text")).to_contain_text("It collapses")
         d.tab("tipping").choose("axes.tipping.name", "Q")
         expect(d.page.locator("#policy-notes")).to_contain_text("catch quota")
         fold = d.page.get_by_role("row").filter(has_text="Fold")

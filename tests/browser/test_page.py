@@ -50,7 +50,7 @@ def export(page, plot, item):
 
 
 def test_the_first_screen_is_the_anchovy_fishery_in_3d(page):
-    assert "186 t of anchovy" in verdict(page)
+    assert "186 t, below the limit" in verdict(page)
     assert page.canvas("portrait").locator("canvas").first.is_visible()
     assert {"Start 1", "Stable equilibrium"} <= set(page.traces("portrait"))
     sizes = "performance.getEntriesByType('resource').reduce((sum, each) => sum + each.transferSize, 0)"
@@ -107,7 +107,7 @@ def test_the_address_opens_the_same_scenario_in_a_spanish_browser_without_webgl(
         assert other.settle().scenario == page.scenario
         assert other.scenario.parameters["q"] == 4.123456789012345e-4
         assert other.page.evaluate("document.documentElement.lang") == "es"
-        assert verdict(other).startswith("La pesquería")
+        assert "La población está hoy" in verdict(other)
         assert other.canvas("portrait").evaluate("node => node.data.every(trace => trace.type === 'scatter')")
         other.tab("tipping")
         assert other.canvas("family").evaluate("node => node.data.every(trace => trace.type === 'scatter')")

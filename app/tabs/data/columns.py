@@ -10,7 +10,7 @@ from app.components.widgets import Node, widget
 from app.language import _, ngettext
 from app.page import View
 from app.page.panel import Action
-from app.scenario.reading import expect
+from engine.scenario.reading import expect
 from engine.tables.examination import Examination, Preview
 from engine.tables.selection import ADDED_CATCH, ALL_STOCKS, ROLES
 

@@ -12,9 +12,9 @@ from app.components.widgets import Node
 from app.language import _
 from app.page import View
 from app.page.panel import Action
-from app.scenario.reading import expect
 from engine.errors import InputError
 from engine.fishery.fitting import example_series
+from engine.scenario.reading import expect
 from engine.tables.limits import MAX_BYTES, MAX_FILES
 
 _ACCEPT = ".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xlsb,.xls,.ods,.inp,.a7inp,.htm,.html"

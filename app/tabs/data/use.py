@@ -13,7 +13,6 @@ from app.language.numbers import typed_number
 from app.page import View
 from app.page.panel import Action
 from app.scenario import Scenario, edited, from_model_text
-from app.scenario.reading import expect, expect_number
 from app.tabs.data.sources import is_example
 from app.wording.fitting import FITTED_DESCRIPTIONS, earnings_text, origins_text
 from app.wording.names import Names
@@ -21,6 +20,7 @@ from engine.catalog import FISHERIES, built_in
 from engine.errors import InputError
 from engine.fishery.fitting.transfer import FittedStock, growth_parameter, transfer
 from engine.model import Model, write_model
+from engine.scenario.reading import expect, expect_number
 from engine.tables.headings import tonnes_in
 
 _USUAL_MODEL = "gordon-schaefer"

@@ -4,7 +4,7 @@ import numpy as np
 
 from app.components.tables import Table
 from app.figures.series import Row, series_figure
-from app.language import _, listing, model_text
+from app.language import _, listing
 from app.page import View
 from app.tabs.explore.framing import followed
 from app.wording.names import titled
@@ -29,8 +29,8 @@ def _rows(view: View) -> list[Row]:
     if roles := model.fishery:
         series = [fishery_series(model, view.parameters, run.states) for run in runs]
         titles = {
-            "catch": titled(_("Catch"), model_text(roles.catch_unit)),
-            "profit": titled(_("Profit"), model_text(roles.profit_unit)),
+            "catch": titled(_("Catch"), names.catch_unit),
+            "profit": titled(_("Profit"), names.profit_unit),
         }
         for role in filter(series[0].__contains__, titles):
             values = [each[role] for each in series]

@@ -1,4 +1,4 @@
-"""The Manage tab: levers on one side, and five views of what they do on the other."""
+"""The Manage tab: views of what a policy does. Its levers stand in the sidebar."""
 
 from dash import html
 
@@ -7,7 +7,6 @@ from app.components.layout import hint, note
 from app.components.widgets import Node, widget
 from app.language import N_, _
 from app.page import Tab, View
-from app.page.panel import model_key
 from app.tabs.manage import compare, levers, outcome, pins, report, risk, safety, targets
 from app.tabs.manage.desk import Desk
 from app.wording.management import CAVEAT
@@ -46,15 +45,7 @@ def _layout(view: View) -> Node:
     above = [html.Div(id=f"manage-{name}") for name in ("report", "lead", "notes", "controls", "list")]
     table = html.Section([html.Div(id="manage-table-head"), html.Div(id="manage-table")], className="card")
     below = [html.Div(id="manage-plots"), html.Div(id="manage-below"), hint(_(CAVEAT))]
-    return html.Div(
-        [
-            html.Div(levers.layout(view), className="manage-levers"),
-            html.Div(
-                [html.Div(bar, className="manage-bar"), *above, table, *below], className="manage-results"
-            ),
-        ],
-        className="manage",
-    )
+    return html.Div([html.Div(bar, className="manage-bar"), *above, table, *below], className="manage")
 
 
 def _draw(view: View) -> None:
@@ -62,7 +53,8 @@ def _draw(view: View) -> None:
         return
     desk = Desk(view)
     levers.draw(desk)
-    desk.references  # noqa: B018 - a lever that is switched on next takes its first setting from these
+    if view.jobs.at_rest():
+        desk.references  # noqa: B018 - a lever that is switched on next takes its first setting from these
     _VIEWS[view.option("manage", _first_view(view), _VIEWS)][1](desk)
     report.draw(desk)
 
@@ -72,7 +64,6 @@ TAB = Tab(
     label=N_("Manage"),
     layout=_layout,
     draw=_draw,
-    key=lambda view: (model_key(view), len(view.scenario.starts) > 1),
     actions=levers.ACTIONS | pins.ACTIONS | compare.ACTIONS | report.ACTIONS,
     needs_model=False,
 )

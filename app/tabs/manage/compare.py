@@ -12,7 +12,7 @@ from app.language import _
 from app.page import View
 from app.page.panel import Action
 from app.tabs.manage import pins, risk
-from app.tabs.manage.comparison import caveats, compared, full_table, table_cells
+from app.tabs.manage.comparison import banded, caveats, compared, full_table, table_cells
 from app.tabs.manage.desk import MAIN_JOB, OTHERS_JOB, Desk
 from app.tabs.manage.outcome import PLOT_HEIGHT, grid, series_figure, series_of
 from engine.errors import InputError
@@ -23,8 +23,9 @@ _HORIZONS = ("short", "medium", "long")
 
 def basis(desk: Desk) -> str:
     text = _(
-        "The status quo has the current parameters and pressures, and no policy. The change in catch and "
-        "the risks come from many futures; the other figures leave chance out."
+        "Every policy meets the same parameters, start and pressures; the status quo has no policy. Figures "
+        "are medians, with the range of 90% of the futures. Lines leave chance out, and bands hold that "
+        "range."
     )
     return f"{text} {risk.assumptions(desk)}"
 
@@ -55,12 +56,12 @@ def draw(desk: Desk) -> None:
         view.put("manage-table", job_status(*_JOBS))
         return
     cells = table_cells(desk, found, _HORIZONS.index(horizon), view.option("relative", False))
-    notes = html.Div([note(text, "warning") for text in caveats(found)], className="notes")
+    notes = html.Div([note(text, "warning") for text in caveats(desk, found)], className="notes")
     view.put("manage-table", [data_table(_("Comparison"), *cells), notes, job_status(*_JOBS)])
     runs = [(entry.look, entry.outlook.projection) for entry in found.entries]
     for key in series:
         summary = _("{series} over time.", series=series[key])
-        view.plot(f"manage-{key}", series_figure(desk, key, runs), summary=summary)
+        view.plot(f"manage-{key}", series_figure(desk, key, runs, banded(found)), summary=summary)
     if risks := [(entry.look, entry.outlook.risk) for entry in found.entries if entry.outlook.risk]:
         risk.draw_chances(desk, risks)
 

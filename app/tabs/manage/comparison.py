@@ -9,13 +9,14 @@ from app.figures.futures import Look
 from app.language import _, number, percent
 from app.scenario import Scenario
 from app.scenario.pins import MOST_PINS
-from app.scenario.schema import Pin
 from app.tabs.manage.desk import MAIN_JOB, OTHERS_JOB, Desk, case_of
+from app.tabs.manage.worlds import in_world_of, is_comparable, is_shown_as_saved
 from app.wording import management as words
 from app.wording.comparison import horizon_name, measure_help
 from app.wording.names import titled
-from engine.fishery.outlook import Outlook
+from engine.fishery.outlook import Outlook, Risk
 from engine.fishery.risk import USUAL_RISK
+from engine.fishery.schedule import Case
 
 _CHANCES = ("risk", "collapse")
 
@@ -23,7 +24,8 @@ _CHANCES = ("risk", "collapse")
 @dataclass(frozen=True)
 class Entry:
     look: Look
-    scenario: Scenario | None  # None for the status quo
+    case: Case
+    saved: Scenario | None  # the world that it is run in, if not that of the others
     outlook: Outlook
 
 
@@ -37,26 +39,24 @@ class Compared:
     partial: bool
 
 
-def is_comparable(pin: Pin, scenario: Scenario) -> bool:
-    """Whether both measure the same things in the same units."""
-    one, other = pin.scenario.model, scenario.model
-    states = [[(state.name, state.unit) for state in model.states] for model in (one, other)]
-    return one.fishery == other.fishery and states[0] == states[1]
-
-
 def compared(desk: Desk, jobs: tuple[str, str] = (OTHERS_JOB, MAIN_JOB)) -> Compared | None:
     """The status quo, the pins, and the scenario on the screen if it is none of these."""
-    pins = [
-        (i, pin) for i, pin in enumerate(desk.scenario.sections.pins) if is_comparable(pin, desk.scenario)
-    ]
-    heads: list[tuple[Look, Scenario | None]] = [(Look(_("Status quo")), None)]
-    heads += [(Look.numbered(pin.name, index), pin.scenario) for index, pin in pins]
-    cases = [desk.status_quo, *(case_of(pin.scenario) for _index, pin in pins)]
-    fits = [desk.scenario.sections.fit, *(pin.scenario.sections.fit for _index, pin in pins)]
+    now, fit = desk.scenario, desk.scenario.sections.fit
+    heads: list[tuple[Look, Case, Scenario | None]] = [(Look(_("Status quo")), desk.status_quo, None)]
+    for index, pin in enumerate(now.sections.pins):
+        if not is_comparable(pin, now):
+            continue
+        if (case := in_world_of(now, pin)) and not is_shown_as_saved(pin, now):
+            heads.append((Look.numbered(pin.name, index), case, None))
+        else:
+            look = Look.numbered(_("{name} (as saved)", name=pin.name), index)
+            heads.append((look, case_of(pin.scenario), pin.scenario))
+    cases = [case for _look, case, _saved in heads]
+    fits = [saved.sections.fit if saved else fit for _look, _case, saved in heads]
     results = [desk.compare(jobs[0], cases, fits)]
     if desk.case not in cases:
-        heads.append((Look.numbered(_("Current settings"), MOST_PINS if pins else 0), desk.scenario))
-        results.append(desk.compare(jobs[1], [desk.case], fits[:1]))
+        heads.append((Look.numbered(_("Current settings"), MOST_PINS if heads[1:] else 0), desk.case, None))
+        results.append(desk.compare(jobs[1], [desk.case], [fit]))
     ready = [result for result in results if result]
     if len(ready) < len(results):
         return None
@@ -84,14 +84,29 @@ def _measures(desk: Desk, found: Compared) -> dict[str, str]:
     return {key: own.get(key) or desk.title(key) for key in keys}
 
 
-def _absolute(key: str, value: float, outlook: Outlook, size: float) -> dict[str, Any]:
+def _value(outlook: Outlook, key: str, horizon: int) -> float:
+    """A chance, or else the median over the futures."""
+    return outlook.measures[key][horizon] if key in _CHANCES else outlook.spreads[key][horizon].median
+
+
+def _significant(value: float, size: float) -> float:
+    return 0.0 if abs(value) < 1e-4 * size else float(f"{value:.3g}")
+
+
+def _absolute(desk: Desk, key: str, horizon: int, outlook: Outlook, size: float) -> dict[str, Any]:
+    value = _value(outlook, key, horizon)
+    if math.isnan(value) or outlook.risk is None:
+        return cell("–", numeric=True)
     if key in _CHANCES:
         tone = "bad" if value > USUAL_RISK else ""
-        text = words.chance_text(value, outlook.risk.replicates) if outlook.risk else "–"
+        text = desk.voice.chance(value, outlook.risk.replicates)
         return cell(text, numeric=True, tone=tone, mark="▲" if tone else "")
-    if key == "catch_change":
-        return cell("–" if math.isnan(value) else percent(round(value, 3)), numeric=True)
-    return cell(words.rounded(0.0 if abs(value) < 1e-4 * size else value), numeric=True)
+    spread = outlook.spreads[key][horizon]
+    low, median, high = (
+        percent(round(each, 3)) if key == "catch_change" else words.rounded(_significant(each, size))
+        for each in (spread.low, spread.median, spread.high)
+    )
+    return cell(median, numeric=True, detail="" if low == high else _("{low} to {high}", low=low, high=high))
 
 
 def _relative(key: str, value: float, base: float, size: float) -> dict[str, Any]:
@@ -117,7 +132,7 @@ def table_cells(
     """Headings and rows of cells. The status quo stays absolute, for the others to be read against."""
     rows = []
     for key, heading in _measures(desk, found).items():
-        values = [entry.outlook.measures[key][horizon] for entry in found.entries]
+        values = [_value(entry.outlook, key, horizon) for entry in found.entries]
         # What is tiny beside the same measure's other values is rounding, or a stock that is long gone.
         size = max(
             (abs(v) for e in found.entries for v in e.outlook.measures[key] if math.isfinite(v)), default=0.0
@@ -125,28 +140,53 @@ def table_cells(
         cells = [
             _relative(key, value, values[0], size)
             if relative and index
-            else _absolute(key, value, entry.outlook, size)
+            else _absolute(desk, key, horizon, entry.outlook, size)
             for index, (entry, value) in enumerate(zip(found.entries, values, strict=True))
         ]
         rows.append([cell(heading, help=measure_help(key)), *cells])
-    return [horizon_name(found.horizons[horizon]), *(entry.look.name for entry in found.entries)], rows
+    names = (entry.look.name for entry in found.entries)
+    return [horizon_name(found.horizons[horizon], desk.names), *names], rows
 
 
 def full_table(desk: Desk, found: Compared) -> Table:
     """Every horizon at full precision. Shares and chances run from 0 to 1."""
-    measures = _measures(desk, found)
+    measures, zero = _measures(desk, found), desk.names.year_zero
+    points = {"median": _("median"), "low": percent(0.05), "high": percent(0.95)}
+    columns = [(key, point) for key in measures for point in ([""] if key in _CHANCES else points)]
     rows = [
-        [entry.look.name, first, end - 1, *(entry.outlook.measures[key][index] for key in measures)]
+        [
+            *(entry.look.name, zero + first, zero + end - 1),
+            *(
+                getattr(entry.outlook.spreads[key][index], point)
+                if point
+                else entry.outlook.measures[key][index]
+                for key, point in columns
+            ),
+        ]
         for entry in found.entries
         for index, (first, end) in enumerate(found.horizons)
     ]
-    return Table([_("Scenario"), _("First year"), _("Last year"), *measures.values()], rows)
+    headings = [f"{measures[key]}, {points[point]}" if point else measures[key] for key, point in columns]
+    return Table([_("Scenario"), _("First year"), _("Last year"), *headings], rows)
 
 
-def caveats(found: Compared) -> list[str]:
+def caveats(desk: Desk, found: Compared) -> list[str]:
     notes = []
     for entry in found.entries:
         run, name = entry.outlook.projection, entry.look.name
-        notes += [f"{name}: {text}" for text in words.mishaps(run)]
+        if entry.saved:
+            notes.append(
+                _(
+                    "{name} runs in another world, so its differences are not due to its policy alone.",
+                    name=name,
+                )
+            )
+        notes += [f"{name}: {text}" for text in words.mishaps(run, desk.names)]
         notes += filter(None, [words.failure_text(name, entry.outlook.risk)])
     return notes
+
+
+def banded(found: Compared) -> list[tuple[Look, Risk]]:
+    """More than two bands hide one another, so then only the scenario on the screen gets one."""
+    entries = found.entries if len(found.entries) <= 2 else [found.entries[found.current]]
+    return [(entry.look, entry.outlook.risk) for entry in entries if entry.outlook.risk]

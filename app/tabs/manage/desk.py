@@ -2,21 +2,26 @@
 
 import dataclasses
 from functools import cached_property
+from typing import cast
 
-from app.language import _, model_text
+from app.language import _
 from app.page import View
 from app.scenario import Scenario
 from app.wording.names import Names, titled
-from engine.fishery.margins import Margins, safety_margins
+from app.wording.verdict import PageVoice
+from engine.fishery.margins import SETTING, ScenarioMargins, scenario_margins
 from engine.fishery.outlook import Comparison, compare
 from engine.fishery.policy import LASTING_PRESSURES, PRESSURES, SETTINGS
-from engine.fishery.projection import Projection, project_each
+from engine.fishery.projection import Projection, project
+from engine.fishery.prospect import models_behind
 from engine.fishery.reference import References, reference_points
 from engine.fishery.risk import JointDraws
 from engine.fishery.roles import roles_of
-from engine.fishery.schedule import Case
+from engine.fishery.schedule import Case, scheduled_model
 from engine.fishery.transform import lever_parameters
+from engine.fishery.verdict import Verdict, first_look, verdict
 
+VERDICT_JOB, MODELS_JOB = "verdict", "verdict-models"
 REFERENCE_JOB, MARGINS_JOB = "manage-reference", "margins"
 # A page may have few jobs, so the views share these two.
 MAIN_JOB, OTHERS_JOB = "manage-main", "manage-others"
@@ -29,39 +34,32 @@ def case_of(scenario: Scenario) -> Case:
     )
 
 
+def names_of(scenario: Scenario) -> Names:
+    return Names(scenario.model, scenario.preset, scenario.sections.manage)
+
+
 def setting_units(scenario: Scenario) -> dict[str, str]:
+    """In the reader's language and the user's own terms."""
     described = lever_parameters(scenario.model, scenario.parameters)
-    return {
-        setting.name: setting.unit or (described[setting.name].unit if setting.name in described else "")
-        for settings in SETTINGS.values()
-        for setting in settings
-    }
-
-
-def margins_of(view: View, nearest: bool = False) -> Margins | None:
-    scenario = view.scenario
-    # These only shape a lever, and mean nothing once they pass one another.
-    shaping = (".rule_trigger", ".rule_limit", ".landings")
-    skip = tuple(name for name, path in scenario.effective.paths.items() if path.endswith(shaping))
-    return view.job(
-        "nearest-margin" if nearest else MARGINS_JOB,
-        safety_margins,
-        view.model,
-        view.parameters,
-        scenario.starts[0],
-        nearest=nearest,
-        skip=skip,
-        threshold=scenario.threshold,
-        label=_("Finding the safety margins"),
-        seconds=30,
-        later=True,
-    )
+    settings = [
+        dataclasses.replace(
+            setting,
+            name=SETTING + setting.name,
+            unit=setting.unit or described.get(setting.name, setting).unit,
+        )
+        for each in SETTINGS.values()
+        for setting in each
+    ]
+    model = dataclasses.replace(scenario.model, parameters=(*scenario.model.parameters, *settings))
+    names = Names(model, None, scenario.sections.manage)
+    return {setting.name.removeprefix(SETTING): names.unit(setting.name) for setting in settings}
 
 
 class Desk:
     def __init__(self, view: View) -> None:
         self.view, self.scenario, self.style = view, view.scenario, view.style
-        self.names = Names(view.scenario.model, view.scenario.preset)
+        self.names = names_of(view.scenario)
+        self.voice = PageVoice(self.names)
         self.roles, self.settings = roles_of(view.scenario.model), view.scenario.sections.manage
         self.case = case_of(view.scenario)
         self.policy = self.case.policy
@@ -82,9 +80,49 @@ class Desk:
             seconds=_QUICK,
         )
 
-    def project(self, cases: list[Case]) -> tuple[Projection, ...] | None:
-        label = _("Running the years")
-        return self.view.job(MAIN_JOB, project_each, cases, self.settings.years, label=label, seconds=_QUICK)
+    @property
+    def verdict(self) -> Verdict | None:
+        """The whole of it once its job has ended, and a first look until then."""
+        view, settings = self.view, self.settings
+        if VERDICT_JOB not in view.memo:
+            ready = view.all_ready(models_behind(self.case), MODELS_JOB)
+            found = self.whole_verdict() if ready else None
+            if ready and found is None:
+                found = first_look(self.case, settings.years, settings.chance.limit, settings.discount)
+            view.memo[VERDICT_JOB] = found
+        return cast(Verdict | None, view.memo[VERDICT_JOB])
+
+    def whole_verdict(self) -> Verdict | None:
+        settings, fit = self.settings, self.scenario.sections.fit
+        return self.view.job(
+            VERDICT_JOB, verdict, self.case, settings.years, settings.chance, fit, discount=settings.discount,
+            label=_("Working out the risk"), seconds=_LONG, later=True,
+        )  # fmt: skip
+
+    @cached_property
+    def margins(self) -> ScenarioMargins | None:
+        label = _("Finding the safety margins")
+        return self.view.job(MARGINS_JOB, scenario_margins, self.case, label=label, seconds=_LONG, later=True)
+
+    def project(self, cases: list[Case]) -> list[Projection] | None:
+        """Within the request, since a job would cost more than the runs."""
+        if not self.view.all_ready([scheduled_model(case).model for case in cases], MAIN_JOB):
+            return None
+        own, settings = self.verdict, self.settings
+        return [
+            own.prospect.projection
+            if own and case == self.case
+            else project(case, settings.years, settings.discount)
+            for case in cases
+        ]
+
+    def levels(self, series: str) -> dict[str, float]:
+        """The heights to mark on its plot."""
+        if self.verdict is None:
+            return {}
+        ahead = self.verdict.prospect
+        marks = {"stock": {_("BMSY"): ahead.bmsy, _("Limit"): ahead.limit}, "catch": {_("MSY"): ahead.msy}}
+        return {name: level for name, level in marks.get(series, {}).items() if level}
 
     def compare(self, job: str, cases: list[Case], fits: list[JointDraws | None]) -> Comparison | None:
         settings, label = self.settings, _("Running many futures")
@@ -106,7 +144,7 @@ class Desk:
         roles = self.roles
         if series in ("stock", "effort"):
             return self.names.unit(getattr(roles, series))
-        return model_text(roles.catch_unit if series == "catch" else roles.profit_unit)
+        return self.names.catch_unit if series == "catch" else self.names.profit_unit
 
     def title(self, series: str) -> str:
         return titled(self.label(series), self.unit(series))

@@ -5,22 +5,24 @@ from typing import Any
 
 from dash import html
 
-from app.components.controls import choice, number_field, toggle
-from app.components.layout import card, fold, hint
+from app.components.controls import choice, number_field, text_field, toggle
+from app.components.layout import fold, hint
 from app.components.widgets import Node
-from app.language import _, model_text
+from app.language import _
 from app.page import View
 from app.page.panel import Action
 from app.scenario import Scenario, edited
-from app.scenario.management import USUAL_YEARS
 from app.tabs.manage.desk import Desk, setting_units
 from app.wording import levers as words
+from app.wording.names import Names
+from bionomic.wording.terms import counts_years
 from engine.fishery.policy import POLICIES, PRESSURES, SETTINGS, SWITCHES, obstacle
 from engine.fishery.reference import DISCOUNT
-from engine.fishery.roles import fleet_kind, profit_text
+from engine.fishery.roles import fleet_kind, profit_text, roles_of
 from engine.fishery.suggestions import best_stage, suggest
 from engine.fishery.transform import lever_parameters
 from engine.model import Axis, Model
+from engine.scenario.settings import USUAL_YEARS
 
 _SLIDERS = {
     "rule_change": (0.0, 0.5),
@@ -67,19 +69,39 @@ def _group(model: Model, kinds: tuple[str, ...]) -> list[Node]:
 
 def layout(view: View) -> Node:
     model, policy = view.scenario.model, view.scenario.sections.policy
-    horizon = [setting_field("manage.years", default=USUAL_YEARS)]
+    if model.fishery is None:
+        return None
+    horizon = [
+        setting_field("manage.first_year", optional=True),
+        setting_field("manage.years", default=USUAL_YEARS),
+    ]
     if profit_text(model):
         horizon.append(setting_field("manage.discount", default=DISCOUNT.value, percent=True, unit="%"))
-    if not model.time_unit.lower().startswith(("year", "yr", "año")):
+    if not counts_years(model):
         horizon.append(hint(_("A year here is one unit of the model's own time.")))
     if len(view.scenario.starts) > 1:
         horizon.append(hint(_("Manage follows the first start.")))
-    return card(
-        _("Policies"),
-        *_group(model, POLICIES),
+    groups = [
+        fold(_("Policies"), *_group(model, POLICIES), open=True),
         fold(_("Pressures"), *_group(model, PRESSURES), open=any(kind in policy for kind in PRESSURES)),
-        html.Div(horizon, className="manage-fields manage-horizon"),
-    )
+        fold(_("Years"), *horizon, open=True),
+        fold(_("Your names and units"), *_terms(view)),
+    ]
+    return html.Div(groups, className="manage-levers")
+
+
+def _terms(view: View) -> list[Node]:
+    names, roles = Names(view.scenario.model, view.scenario.preset), roles_of(view.scenario.model)
+    boxes = {
+        "stock": (_("Name of the stock"), names.label(roles.stock)),
+        "stock_unit": (_("Unit of stock and catch"), names.unit(roles.stock)),
+        "effort_unit": (_("Unit of effort"), names.unit(roles.effort)),
+        "currency": (_("Currency"), names.profit_unit.partition("/")[0]),
+    }
+    fields = [
+        text_field(f"manage.terms.{key}", label, placeholder=usual) for key, (label, usual) in boxes.items()
+    ]
+    return [*fields, hint(_("These change the labels only. No number is converted."))]
 
 
 def _settings(desk: Desk, kind: str) -> list[Node]:
@@ -91,7 +113,7 @@ def _settings(desk: Desk, kind: str) -> list[Node]:
     fields = [
         setting_field(
             f"policy.{kind}.{key}",
-            unit=model_text(units[key]),
+            unit=units[key],
             percent=units[key] == "%",
             slider=Axis(key, *spans[key]) if key in spans else None,
         )
@@ -112,7 +134,7 @@ def _settings(desk: Desk, kind: str) -> list[Node]:
     if kind == "delay" and "rule" not in desk.policy:
         fields.append(hint(_("It has no effect without a harvest control rule.")))
     label = _("In year") if kind == "loss" else _(words.SETTINGS["from"])
-    return [*fields, number_field(f"policy.{kind}.from", label, default=0)]
+    return [*fields, number_field(f"policy.{kind}.from", label, default=0, offset=desk.names.year_zero)]
 
 
 def draw(desk: Desk) -> None:

@@ -15,11 +15,12 @@ from app.language import _
 from app.tabs.manage.desk import MAIN_JOB, Desk
 from app.wording import management as words
 from app.wording.levers import LEVERS, effect_name
+from engine.fishery.outlook import Risk
 from engine.fishery.policy import Policy
 from engine.fishery.projection import Projection
 from engine.fishery.roles import catch_text, profit_text
 
-PLOT_HEIGHT = 205
+PLOT_HEIGHT = 215
 
 
 def series_of(desk: Desk, public: bool = False) -> dict[str, str]:
@@ -36,21 +37,22 @@ def series_of(desk: Desk, public: bool = False) -> dict[str, str]:
     return series | {f"state-{name}": desk.names.label(name) for name in others}
 
 
-def series_figure(desk: Desk, key: str, runs: Sequence[tuple[Look, Projection]]) -> Figure:
-    """States are drawn month by month, and the rest as yearly sums."""
-    state = desk.roles.stock if key == "stock" else key.removeprefix("state-") if "-" in key else ""
+def series_figure(
+    desk: Desk, key: str, runs: Sequence[tuple[Look, Projection]], risks: Sequence[tuple[Look, Risk]] = ()
+) -> Figure:
+    """States are drawn month by month, and the rest as yearly sums. `risks` add their bands."""
+    state = desk.roles.stock if key == "stock" else key.removeprefix("state-") if "state-" in key else ""
+    first = desk.names.year_zero
     if state:
         index = desk.case.model.state_names.index(state)
-        paths = [(look, run.times, run.states[:, index]) for look, run in runs]
+        paths = [(look, first + run.times, run.states[:, index]) for look, run in runs]
     else:
         yearly = [(look, run.yearly.get(key, 0 * run.yearly["stock"])) for look, run in runs]
-        paths = [(look, each_year(values), values) for look, values in yearly]
-    msy = desk.references.points.get("msy") if desk.references else None
-    levels = {_("MSY"): getattr(msy, key)} if msy and key in ("stock", "catch") else {}
+        paths = [(look, each_year(values, first), values) for look, values in yearly]
     unit = desk.names.unit(state) if state else desk.unit(key)
-    return paths_figure(
-        paths, unit or (desk.names.label(state) if state else desk.label(key)), desk.style, levels
-    )
+    title = unit or (desk.names.label(state) if state else desk.label(key))
+    bands = [(look, risk.bands[key]) for look, risk in risks if key in risk.bands]
+    return paths_figure(paths, title, desk.style, desk.levels(key), bands)
 
 
 def lead(text: str) -> Node:
@@ -86,7 +88,10 @@ def draw(desk: Desk) -> None:
     view.put("manage-lead", lead(f"{summary} {prompt}".strip()))
     view.put(
         "manage-notes",
-        [note(text, "warning") for text in words.warnings(desk.case, desk.references, run, desk.names)],
+        [
+            note(text, "warning")
+            for text in words.warnings(desk.case, desk.levels("catch").get(_("MSY")), run, desk.names)
+        ],
     )
     view.put("manage-below", [hint(text) for text in words.remarks(desk.case, run)])
     looks = [Look(_("Status quo")), *([Look(_("With the policy"), "blue")] * desk.has_policy)]
@@ -95,14 +100,16 @@ def draw(desk: Desk) -> None:
         view.plot(f"manage-{key}", series_figure(desk, key, shown), summary=summary)
     if policy:
         labels = {kind: _(LEVERS[kind]) for kind in policy.starts}
-        figure = spells_figure(run.spells, labels, desk.settings.years, desk.style)
+        figure = spells_figure(run.spells, labels, desk.settings.years, desk.style, desk.names.year_zero)
         timeline = _("The years in which each lever has an effect.")
-        view.plot("manage-levers", figure, summary=timeline, table=lambda: _spells_table(run))
+        view.plot(
+            "manage-levers", figure, summary=timeline, table=lambda: _spells_table(run, desk.names.year_zero)
+        )
 
 
-def _spells_table(run: Projection) -> Table:
+def _spells_table(run: Projection, first: int) -> Table:
     rows = [
-        [_(LEVERS[spell.lever]), effect_name(spell.effect), spell.first, spell.end - 1]
+        [_(LEVERS[spell.lever]), effect_name(spell.effect), first + spell.first, first + spell.end - 1]
         for spell in run.spells
     ]
     return Table([_("Lever"), _("Effect"), _("From year"), _("To year")], rows)

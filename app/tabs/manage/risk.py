@@ -9,7 +9,7 @@ from app.components.layout import fold, hint, note
 from app.components.plot import plot
 from app.components.tables import Table
 from app.components.widgets import Node
-from app.figures.futures import Look, bands_figure, probability_figure
+from app.figures.futures import Look, each_year, paths_figure, probability_figure
 from app.language import _, percent
 from app.tabs.manage.desk import MAIN_JOB, OTHERS_JOB, Desk
 from app.tabs.manage.levers import setting_field
@@ -52,12 +52,12 @@ def _settings(desk: Desk) -> Node:
     )
 
 
-def _bands_table(risks: list[tuple[Look, Risk]], key: str) -> Table:
+def _bands_table(risks: list[tuple[Look, Risk]], key: str, first: int) -> Table:
     rows = [
         [look.name, year, *points]
         for look, risk in risks
         if key in risk.bands
-        for year, points in enumerate(risk.bands[key].T.tolist())
+        for year, points in enumerate(risk.bands[key].T.tolist(), first)
     ]
     return Table([_("Scenario"), _("Year"), percent(0.05), _("Median"), percent(0.95)], rows)
 
@@ -71,14 +71,18 @@ def chance_frames(height: int = PLOT_HEIGHT) -> list[Node]:
 
 def draw_chances(desk: Desk, risks: list[tuple[Look, Risk]]) -> None:
     below, collapse = words.risk_texts(risks[-1][1], desk.names)
-    figure = probability_figure([(look, risk.below) for look, risk in risks], desk.style, USUAL_RISK)
+    figure = probability_figure(
+        [(look, risk.below) for look, risk in risks], desk.style, USUAL_RISK, desk.names.year_zero
+    )
     desk.view.plot("manage-below-limit", figure, summary=below)
-    figure = probability_figure([(look, risk.collapsed) for look, risk in risks], desk.style)
+    figure = probability_figure(
+        [(look, risk.collapsed) for look, risk in risks], desk.style, None, desk.names.year_zero
+    )
     desk.view.plot("manage-collapsed", figure, summary=collapse)
 
 
 def draw(desk: Desk) -> None:
-    view, fits = desk.view, [desk.scenario.sections.fit]
+    view, fits, first = desk.view, [desk.scenario.sections.fit], desk.names.year_zero
     series = {key: title for key, title in series_of(desk).items() if not key.startswith("state-")}
     frames = [
         plot(f"manage-band-{key}", title, height=PLOT_HEIGHT, jobs=_JOBS) for key, title in series.items()
@@ -105,7 +109,9 @@ def draw(desk: Desk) -> None:
     view.put("manage-lead", lead(summary))
     draw_chances(desk, risks)
     for key in series:
-        levels = {_("Limit"): risks[-1][1].limit} if key == "stock" else {}
         bands = [(look, risk.bands[key]) for look, risk in risks]
-        figure = bands_figure(bands, desk.unit(key) or desk.label(key), desk.style, levels)
-        view.plot(f"manage-band-{key}", figure, summary=summary, table=partial(_bands_table, risks, key))
+        medians = [(look, each_year(rows, first), rows[1]) for look, rows in bands]
+        figure = paths_figure(medians, desk.unit(key) or desk.label(key), desk.style, desk.levels(key), bands)
+        view.plot(
+            f"manage-band-{key}", figure, summary=summary, table=partial(_bands_table, risks, key, first)
+        )

@@ -83,10 +83,12 @@ def kobe_plot(desk: Desk, msy: ReferencePoint, run: Projection) -> tuple[Figure,
         last = int(known[-1])
         ending = _(
             "In year {year}: {quadrant}.",
-            year=last,
+            year=desk.names.year(last),
             quadrant=quadrant_name(stock[last], fishing[last]).lower(),
         )
-    return kobe_figure(stock, fishing, range(len(stock)), desk.style), ending
+    return kobe_figure(
+        stock, fishing, range(desk.names.year_zero, desk.names.year_zero + len(stock)), desk.style
+    ), ending
 
 
 def _tax_buttons(references: References) -> Node:

@@ -10,7 +10,6 @@ from app.language import _
 from app.page import View
 from app.page.panel import Action
 from app.scenario import Scenario, edited, from_model_text, from_preset
-from app.scenario.reading import expect
 from app.tabs.model.editor import agree, load, open_editor, own_copy, with_values
 from app.wording.model_files import import_notes
 from engine.encoding import decode_text
@@ -19,6 +18,7 @@ from engine.model import Model, limits, write_model
 from engine.model.draft import BLANK, MOST_ROWS, SECTIONS
 from engine.model.ode import write_ode
 from engine.model.sources import read_any_model
+from engine.scenario.reading import expect
 from engine.tables.headings import words
 
 _NEW_ROWS = {

@@ -15,13 +15,13 @@ from app.figures.arrays import unpacked
 from app.language import speaking
 from app.page import View
 from app.scenario import edited, from_link, from_model_text, from_preset
-from app.tabs.manage import TAB
-from app.tabs.manage.safety import left_out_sentence, margin_sentence, policy_sentence
+from app.tabs.manage import TAB, levers
 from engine import __version__
 from engine.catalog import FISHERIES
 from engine.errors import InputError
 from engine.model import write_model
 from engine.model.compiled import compiled
+from engine.runtime.call import Call
 from tests.support.fisheries import NO_EFFORT, STOCK_ONLY
 from tests.support.programs import ROOT
 from tests.support.visits import Visit, as_sent
@@ -29,6 +29,7 @@ from tests.support.visits import Visit, as_sent
 VIEWS = ("outcome", "targets", "safety", "risk", "compare")
 HOSTILE = '=1+1<img src=x onerror="alert(1)">'
 SMALL = {"manage.risk.replicates": 20, "manage.years": 30}
+RESULTS = {}  # as the cache of a server keeps them
 
 
 class Manager(Visit):
@@ -37,7 +38,10 @@ class Manager(Visit):
         self.edit(SMALL | edits)
 
     def _run(self, name, function, *args, label, seconds, later=False, **kwargs):
-        return function(*args, **kwargs)
+        key = Call.bind(function, args, kwargs).key()
+        if key not in RESULTS:
+            RESULTS[key] = function(*args, **kwargs)
+        return RESULTS[key]
 
     def edit(self, changes):
         self.scenario = edited(self.scenario, changes)
@@ -69,7 +73,7 @@ def test_every_view_and_the_report_draw_for_any_fishery(source):
     manager = Manager(source if source in FISHERIES else "gause")
     if source not in FISHERIES:
         manager.scenario = edited(from_model_text(write_model(source)), SMALL)
-    manager.act("manage-loss" if source is STOCK_ONLY else "manage-season", True).edit({})
+    manager.act("manage-loss" if source is STOCK_ONLY else "manage-quota", True).edit({})
     drawn = {}
     for view in VIEWS:
         drawn |= manager.show(view).figures
@@ -84,12 +88,12 @@ def test_every_view_and_the_report_draw_for_any_fishery(source):
     }:
         go.Figure(drawn[name])
     report = manager.show("outcome").report()
-    assert report.count("<figure>") >= 3
+    assert report.count("<figure") >= 3
     assert not re.search(r"\b(nan|inf)\b", report.partition("Reproduce")[0])
 
 
 def test_a_lever_that_cannot_be_taken_is_absent_with_the_reason():
-    layout = str(TAB.layout(View(from_preset("gause"))))
+    layout = str(levers.layout(View(from_preset("gause"))))
     assert "policy.cap" in layout
     assert "policy.tax" not in layout
     assert "does not respond to profit" in layout
@@ -121,14 +125,43 @@ def test_a_bad_setting_is_refused_by_its_label():
         Manager().edit({"manage.risk.replicates": 10**9})
 
 
-def test_the_other_tabs_get_the_policy_and_say_what_they_leave_out():
-    manager = Manager(policy={"quota": {"quota": 1400}, "creep": {"creep": 0.03}}).draw()
-    assert manager.scenario.path_of("Q") == "policy.quota.quota"
-    assert policy_sentence(manager.view) == (
-        "Included from Manage: catch quota. Left out here, and shown only in Manage: catchability creep."
+def test_a_pin_is_compared_in_the_world_on_the_screen_unless_asked():
+    manager = Manager(policy={"cap": {"cap": 1200}}).pin("Cap").edit({"policy.creep": {"creep": 0.04}})
+
+    def stocks():
+        traces = manager.show("compare").figures["manage-stock"]["data"]
+        return {trace["name"]: unpacked(trace["y"])[-1] for trace in traces if "fill" not in trace}
+
+    assert stocks()["Cap"] < 1500 and "Current settings" not in stocks()
+    assert "Saved in another world (No pressures)" in manager.shown("manage-list")
+    assert '"path": "pins.0.as_saved", "value": true' in manager.shown("manage-list")
+    manager.edit({"pins.0.as_saved": True})
+    assert stocks()["Cap (as saved)"] == pytest.approx(6000, rel=0.01)
+    assert "not due to its policy alone" in manager.shown("manage-table")
+    manager.edit({"policy.creep": None}).draw()
+    assert "another world" not in manager.shown("manage-list") + manager.shown("manage-table")
+
+
+def test_the_table_shows_no_healthy_stock_beside_a_likely_collapse():
+    manager = Manager(starts=[{"x": 2400}], policy={"quota": {"quota": 1090}}).edit(
+        {"manage.risk.replicates": 200}
     )
-    assert "leave out catchability creep" in left_out_sentence(manager.view)
-    assert margin_sentence(manager.view).endswith("down 6.7%. Beyond it: collapse.")
+    table = json.loads(manager.show("compare").shown("manage-table"))[0]["props"]["rows"]
+    cells = {row[0]["text"]: row[-1] for row in table}
+    assert cells["Stock (t)"]["detail"].startswith("0 to ") and cells["Risk of collapse"]["tone"] == "bad"
+    assert (cells["Stock (t)"]["text"], cells["Yearly change in catch"]["text"]) == ("0", "–")
+
+
+def test_plots_tables_and_the_brief_use_the_managers_own_terms():
+    terms = {"stock": "Hake", "stock_unit": "kg", "currency": "$", "effort_unit": "trips"}
+    manager = Manager(policy={"fee": {"fee": 300, "from": 3}}, manage={"first_year": 2027, "terms": terms})
+    layout = manager.edit(SMALL).draw().figures["manage-stock"]["layout"]
+    assert [label["text"] for label in layout["annotations"]] == ["BMSY", "Limit"]
+    assert (layout["xaxis"]["range"], layout["yaxis"]["title"]["text"]) == ([2027, 2057], "kg")
+    report = manager.report().replace("\u00a0", " ")
+    for words in ("Hake is above BMSY", "300 $/trips, from year 2030", "Years 2047–2056", "Catch (kg/year)"):
+        assert words in report.partition("Appendix")[0]
+    assert "€" not in report
 
 
 def test_the_kobe_plot_is_green_at_lower_right_and_red_at_upper_left():
@@ -147,6 +180,7 @@ def test_the_table_is_absolute_or_relative_to_the_status_quo():
     manager = Manager(starts=[{"x": 3000, "E": 2100}], policy={"cap": {"cap": 1500}}).edit(
         {"manage.years": 100}
     )
+    manager.edit({"manage.risk.noise": 0, "manage.risk.spread": 0})
     assert '"5,000"' in manager.show("compare").shown("manage-table")
     assert '"+66.7%"' in manager.edit({"options.relative": True}).draw().shown("manage-table")
     assert "Years 0–4" in manager.edit({"options.horizon": "short"}).draw().shown("manage-table")
@@ -171,7 +205,7 @@ def test_pins_are_limited_and_outlast_a_change_of_model():
 
 def test_a_name_stays_text_everywhere():
     manager = Manager(policy={"tax": {"tax": 300}}).pin(HOSTILE).show("compare")
-    assert manager.figures["manage-stock"]["data"][1]["name"] == html.escape(HOSTILE, quote=False)
+    assert manager.figures["manage-stock"]["data"][-1]["name"] == html.escape(HOSTILE, quote=False)
     table = manager.act("manage-csv").downloads["bionomic-comparison.csv"].decode("utf-8-sig")
     assert [row[0] for row in csv.reader(io.StringIO(table))][-1] == f"'{HOSTILE}"
     report = manager.report()

@@ -2,14 +2,15 @@
 
 import math
 
+import pytest
 from pytest import approx
 
 from engine.budget import Budget
 from engine.catalog import built_in
 from engine.dynamics.results import Outcome
-from engine.fishery.margins import safety_margins, years_of_creep
+from engine.fishery.margins import safety_margins, scenario_margins, years_of_creep
 from engine.fishery.resilience import resilience
-from tests.support.fisheries import SCHAEFER, managed
+from tests.support.fisheries import SCHAEFER, case, managed, own_model
 
 COMPETITION = built_in("competition")
 
@@ -99,3 +100,49 @@ def test_creep_reaches_the_anchovy_hopf_point():
 def test_a_fishery_that_collapses_has_no_loss_to_recover_from():
     found = resilience(*managed(quota={"quota": 1600}), {})
     assert (found.largest_loss, found.recovery_time, found.creep) == (None, None, None)
+
+
+def both_ways(found, name):
+    return [
+        {"up" if m.change > 0 else "down": m.value for m in margins if m.parameter == name}
+        for margins in (found.from_today, found.once_settled)
+    ]
+
+
+def test_a_low_stock_has_a_far_smaller_margin_today_than_once_settled():
+    fishery = case(start={"x": 2500}, quota={"quota": 1100})
+    found = scenario_margins(fishery)
+    assert both_ways(found, "policy.quota") == [
+        {"up": approx(1125, rel=1e-4)},
+        {"up": approx(1500, rel=1e-8)},
+    ]
+    assert found.loss_today == found.largest_loss == approx(0.0327955589886445, rel=1e-4)
+    assert found.loss_once_settled == approx(0.68108, abs=1e-4)
+    nearest = scenario_margins(fishery, nearest=True).nearest
+    assert (nearest.parameter, nearest.value) == ("r", approx(found.nearest.value, rel=1e-4))
+
+
+def test_margins_from_today_include_start_years_and_pressures():
+    found = scenario_margins(case(quota={"quota": 1000}, loss={"loss": 0.7, "from": 60}))
+    # By then the stock has settled, and the loss must leave it above the lower equilibrium.
+    root = math.sqrt(1 - 1000 / 1500)
+    assert both_ways(found, "policy.loss")[0] == {"up": approx(1 - (1 - root) / (1 + root), rel=1e-4)}
+    assert both_ways(found, "policy.quota")[0] == {"up": approx(1500 * (1 - (0.7 / 1.3) ** 2), rel=1e-4)}
+
+
+@pytest.mark.parametrize(("centre", "width"), [(1.29, 0.02), (3.1, 0.04), (0.63, 0.01)])
+def test_a_narrow_window_of_collapse_is_found(centre, width):
+    equation = f"x*(1 - x) - x*1.5*exp(-((p - {centre})/{width})^2)"
+    narrow = own_model({"x": (equation, 0.5)}, {"p": 1}, {"stock": "x", "capacity": "1"})
+    edge = centre - math.copysign(width, centre - 1) * math.sqrt(math.log(1.5 / 0.999))
+    found = scenario_margins(case(narrow))
+    assert [(m.value, m.collapses) for m in (*found.from_today, *found.once_settled)] == [
+        (approx(edge), True)
+    ] * 2
+
+
+def test_a_jump_to_another_steady_level_is_a_margin():
+    equation = "r*(x - 10)*(x - A)*(90 - x)/1000"
+    found = scenario_margins(case(own_model({"x": (equation, 50)}, {"r": 1, "A": 40}, {"stock": "x"})))
+    assert both_ways(found, "A")[0] == {"up": approx(50, rel=1e-4)}
+    assert found.loss_today == approx(0.2, rel=1e-4)

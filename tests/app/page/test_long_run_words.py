@@ -6,9 +6,9 @@ from app.figures.regimes import regime_fills
 from app.figures.style import Style
 from app.page.recent import recent_portrait
 from app.scenario import edited, from_model_text, from_preset
+from app.wording.long_run import described
 from app.wording.names import Names
 from app.wording.outcomes import regime_name
-from app.wording.verdict import verdict
 from engine.dynamics.regions import regime_at
 from engine.dynamics.results import Fate, Outcome
 from tests.support import own_models
@@ -17,7 +17,7 @@ from tests.support import own_models
 def words(scenario, portrait=None):
     regime = None if portrait else regime_at(scenario.model, scenario.parameters)
     names = Names(scenario.model, scenario.preset)
-    said = verdict(portrait or recent_portrait(scenario), regime, names, scenario.threshold)
+    said = described(portrait or recent_portrait(scenario), regime, names, scenario.threshold)
     return " ".join((said.headline, *said.details)).replace("\u00a0", " ")
 
 
@@ -44,7 +44,7 @@ def words(scenario, portrait=None):
         ("pitchfork", None, {}, "a different steady state"),
     ],
 )
-def test_the_verdict_says_where_the_fishery_is_heading(source, preset, changes, expected):
+def test_the_description_says_where_the_model_leads(source, preset, changes, expected):
     assert expected in words(edited(from_preset(source, preset), changes))
 
 
