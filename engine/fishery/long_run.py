@@ -15,7 +15,7 @@ from engine.dynamics.results import Fate, Outcome
 from engine.fishery.policy import years as kernel
 from engine.fishery.roles import roles_of
 from engine.fishery.schedule import Case, Schedule
-from engine.fishery.transform import apply_policy, has_trend, last_change, varies_in_time
+from engine.fishery.transform import apply_policy, last_change, repeats_yearly, varies_in_time
 from engine.model.schema import Model
 
 LENGTHS = (160, 640, 2560)  # years after the last change, each tried if the one before decides nothing
@@ -62,7 +62,8 @@ def lengths(case: Case) -> list[int]:
     """Ever longer runs, in years from today."""
     creep = abs(math.log1p(case.policy.values.get("creep", 0.0)))
     most = math.ceil(math.log(_MOST_CREEP) / creep) if creep else LENGTHS[-1]
-    return sorted({last_change(case.policy) + min(length, most) for length in LENGTHS})
+    least = 8 * int(case.policy.values.get("bad_every", 0))  # so that each quarter has its bad years
+    return sorted({last_change(case.policy) + min(max(length, least), most) for length in LENGTHS})
 
 
 def long_run(case: Case, *, patient: bool = True, solve_cycle: bool = True) -> LongRun:
@@ -137,7 +138,7 @@ def _by_years(case: Case, tried: list[int], patient: bool) -> LongRun:
 
 def _by_averaging(case: Case, run: LongerRun, quarter: int, length: int) -> LongRun | None:
     """A slow change does not feel the seasons, so the long-run model can finish it, if it does the same."""
-    if has_trend(case.policy):
+    if not repeats_yearly(case.policy):
         return None
     later = _handed_over(case, _named(case.model, run.states[-1]), False)
     last, before, earlier = (run.stock[-(k + 1) * quarter :][:quarter] for k in range(3))

@@ -8,10 +8,10 @@ from engine.arrays import Bools, Floats
 from engine.fishery.long_run import LongRun, lengths, long_run, run_longer
 from engine.fishery.policy.levers import DISCOUNT
 from engine.fishery.projection import Projection, project
-from engine.fishery.reference import stock_references
-from engine.fishery.roles import catch_text, controls, fleet_kind, roles_of, with_fixed_effort
+from engine.fishery.reference import msy_references
+from engine.fishery.roles import catch_text, controls, fleet_kind, roles_of, unfished_stock, with_fixed_effort
 from engine.fishery.schedule import Case, scheduled_model
-from engine.fishery.transform import apply_policy, last_change
+from engine.fishery.transform import Managed, apply_policy, last_change
 from engine.fishery.yields.equilibrium import swapped_model
 from engine.model.in_use import model_in_use
 from engine.model.schema import Model
@@ -45,12 +45,13 @@ def prospect(
 ) -> Prospect:
     """`limit` is a share of the unfished stock. `quick` leaves out what could hold up a slider."""
     run, later = project(case, years, discount), long_run(case, patient=not quick)
-    unfished, bmsy, msy = stock_references(case.model, case.parameters, rough=quick)
+    natural = _natural(case)
+    bmsy, msy = msy_references(natural.model, natural.parameters, rough=quick) or (None, None)
     stock, means = (
         run.states[:, case.model.state_names.index(roles_of(case.model).stock)],
         run.yearly["stock"],
     )
-    floor, collapse = limit * unfished, run.collapse_time
+    floor, collapse = limit * unfished_stock(case.model, case.parameters), run.collapse_time
     below = _first(run.times, stock < floor)
     if collapse is not None:
         later = replace(later, fate=replace(later.fate, collapses=True))
@@ -73,14 +74,21 @@ def prospect(
     )
 
 
+def _natural(case: Case) -> Managed:
+    """Of the pressures, only a change in productivity moves MSY."""
+    return apply_policy(case.model, case.parameters, case.policy.only("productivity"))
+
+
 def models_behind(case: Case) -> tuple[Model, ...]:
     """Every model that a `quick` prospect compiles, for a caller that may do no symbolic work itself."""
-    fixed, managed = with_fixed_effort(case.model), apply_policy(case.model, case.parameters, case.policy)
-    has_msy = catch_text(case.model) and fleet_kind(case.model) != "staged"
-    swapped = [swapped_model(fixed, name) for name in controls(fixed) if has_msy]
-    idle = {**case.parameters, **dict.fromkeys(controls(fixed), 0.0)}
-    in_use = model_in_use(managed.model, managed.parameters), model_in_use(fixed, idle)
-    return scheduled_model(case).model, *in_use, *swapped
+    managed, natural = apply_policy(case.model, case.parameters, case.policy), _natural(case)
+    models = [scheduled_model(case).model, model_in_use(managed.model, managed.parameters)]
+    for model, values in ((case.model, case.parameters), (natural.model, natural.parameters)):
+        fixed = with_fixed_effort(model)
+        models.append(model_in_use(fixed, {**values, **dict.fromkeys(controls(fixed), 0.0)}))
+    if catch_text(case.model) and fleet_kind(case.model) != "staged":
+        models += [swapped_model(fixed, name) for name in controls(fixed)]
+    return tuple(dict.fromkeys(models))
 
 
 def _first(times: Floats, happens: Bools) -> float | None:

@@ -3,13 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 from engine.fishery.policy.levers import DISCOUNT, LASTING_PRESSURES, Policy
 from engine.fishery.roles import (
     catch_text,
     fleet_kind,
-    unfished_stock,
 )
 from engine.fishery.stages import HarvestDomain, harvest_domain
 from engine.fishery.yields.finder import PointFinder
@@ -69,26 +67,21 @@ def reference_points(
     )
 
 
-class StockReferences(NamedTuple):
-    unfished: float
-    bmsy: float | None = None
-    msy: float | None = None
-
-
-def stock_references(
+def msy_references(
     model: Model, parameters: Mapping[str, float], *, rough: bool = False
-) -> StockReferences:
-    """What a stock is judged against. `rough` is for sliders, and gives none for stages."""
+) -> tuple[float, float] | None:
+    """BMSY and MSY alone, if there are any. `rough` is for sliders, and gives none for stages."""
     if not catch_text(model) or (rough and fleet_kind(model) == "staged"):
-        return StockReferences(unfished_stock(model, parameters))
-    return _stock_references(model, tuple(parameter_values(model, parameters).items()), rough)
+        return None
+    return _msy_references(model, tuple(parameter_values(model, parameters).items()), rough)
 
 
 @lru_cache(maxsize=32)
-def _stock_references(model: Model, values: tuple[tuple[str, float], ...], rough: bool) -> StockReferences:
+def _msy_references(
+    model: Model, values: tuple[tuple[str, float], ...], rough: bool
+) -> tuple[float, float] | None:
     finder = PointFinder(model, dict(values), Policy(), rough)
     msy = finder.best(finder.catch)
-    unfished = unfished_stock(model, dict(values))
     if isinstance(msy, str) or msy == finder.unfished:
-        return StockReferences(unfished)
-    return StockReferences(unfished, msy[finder.roles.stock], finder.value(finder.catch, msy))
+        return None
+    return msy[finder.roles.stock], finder.value(finder.catch, msy)

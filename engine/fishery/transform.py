@@ -128,9 +128,9 @@ def last_change(policy: Policy) -> int:
     return max((year + int(lasts.get(kind) or 1) for kind, year in policy.starts.items()), default=0)
 
 
-def has_trend(policy: Policy) -> bool:
-    """Whether something goes on changing for ever, and not just with the seasons."""
-    return bool(policy.values.get("creep"))
+def repeats_yearly(policy: Policy) -> bool:
+    """Whether each year is like the one before, after the `last_change`."""
+    return not (policy.values.get("creep") or policy.values.get("bad_every"))
 
 
 def varies_in_time(model: Model, policy: Policy) -> bool:

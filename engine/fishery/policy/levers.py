@@ -96,7 +96,10 @@ SETTINGS: Mapping[str, tuple[Parameter, ...]] = {
 }
 SWITCHES = ("taken", "rule_waived")
 # These only shape a lever, so they have no safety margin of their own.
-SHAPING = ("rule_trigger", "rule_limit", "rule_change", "landings", "peak_month")
+SHAPING = (
+    *("rule_trigger", "rule_limit", "rule_change", "landings", "peak_month", "usual_stock"),
+    *("fall_years", "bad_length", "bad_every", "persistence", "lag"),
+)
 LEVER_OF = {setting.name: kind for kind, settings in SETTINGS.items() for setting in settings}
 
 
