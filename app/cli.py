@@ -21,6 +21,7 @@ _MODULES = (
     "regions",
     "reference",
     "manage",
+    "advise",
     "fit",
 )
 

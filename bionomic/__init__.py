@@ -14,6 +14,7 @@ with own_engine():
 
     choose_kernel_folder()
 
+    from bionomic.analyses.advise import Advice, advise
     from bionomic.analyses.branches import Bifurcation, Branch, Branches, CycleBranch, branches
     from bionomic.analyses.cycles import Cycle, Cycles, cycles
     from bionomic.analyses.equilibria import Equilibria, Equilibrium, equilibria
@@ -31,6 +32,7 @@ with own_engine():
 
 __all__ = [
     "CATALOG",
+    "Advice",
     "Axis",
     "Bifurcation",
     "BifurcationCurve",
@@ -52,6 +54,7 @@ __all__ = [
     "Simulation",
     "StateSpaceFit",
     "__version__",
+    "advise",
     "branches",
     "cycles",
     "describe",

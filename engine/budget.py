@@ -34,6 +34,10 @@ class Budget:
         """Say how much is done, and optionally offer a rougher result of the final type."""
         self.listener(fraction, preview)
 
+    def silent(self) -> "Budget":
+        """The same deadline, for a step that is too small to report its own progress."""
+        return Budget(self.seconds, self.cancelled, started=self.started)
+
     def portion(self, start: float, end: float) -> "Budget":
         """The same deadline for a stage that covers `start` to `end` of the progress. Drops its previews."""
         return Budget(

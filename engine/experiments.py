@@ -14,9 +14,15 @@ from engine.continuation.diagram import equilibrium_diagram
 from engine.continuation.results import Bifurcation, CycleDiagram, Diagram
 from engine.dynamics.portrait import portrait
 from engine.dynamics.results import Cycle, CycleSet, Portrait
+from engine.fishery.advice import advise
+from engine.fishery.goals.dial import Dial
+from engine.fishery.margins import SETTING, ScenarioMargins, scenario_margins
 from engine.fishery.reference import References, reference_points
+from engine.fishery.risk import run_ensemble
+from engine.fishery.schedule import Case
 from engine.model.evaluation import evaluate, fishery_series
 from engine.model.schema import Axis, Model
+from engine.scenario.settings import Settings
 
 _TAIL = 0.1  # the share of a run that counts as its end
 _STABILITIES = {"": (True, False, None), "stable": (True,), "unstable": (False,)}
@@ -29,6 +35,8 @@ class Experiment:
     starts: tuple[Mapping[str, float], ...]
     horizon: float
     axis: Axis  # along which tipping points are looked for
+    case: Case | None = None  # the fishery as set in Manage, for the measures of a policy
+    settings: Settings | None = None
 
 
 @dataclass(frozen=True)
@@ -82,6 +90,14 @@ class _Bench:
     @cached_property
     def references(self) -> References:
         return reference_points(self.model, self.parameters)
+
+    @cached_property
+    def margins(self) -> ScenarioMargins:
+        return scenario_margins(self.managed()[0], budget=self.budget)
+
+    def managed(self) -> tuple[Case, Settings]:
+        assert self.experiment.case and self.experiment.settings
+        return self.experiment.case, self.experiment.settings
 
     def cycle(self, stability: str) -> Cycle | None:
         """The one cycle of this stability, or without one the cycle that the run ends on."""
@@ -160,6 +176,32 @@ def _reference(bench: _Bench, probe: Probe) -> float | None:
     return getattr(point, probe.of)
 
 
+def _collapse_percent(bench: _Bench, probe: Probe) -> float | None:
+    case, settings = bench.managed()
+    futures = run_ensemble(case, settings.years, settings.chance, budget=bench.budget)
+    return None if futures.partial else 100 * float(np.isfinite(futures.collapse_times).mean())
+
+
+def _margin(bench: _Bench, probe: Probe) -> float | None:
+    """The upper tipping value of the setting `of`. `at` is "from_today" or "once_settled"."""
+    margins = getattr(bench.margins, probe.at)
+    return next(
+        (each.value for each in margins if each.parameter == SETTING + probe.of and each.change > 0), None
+    )
+
+
+def _advice(bench: _Bench, probe: Probe) -> float | None:
+    """The field `of` of the advice on the goal, with the lever begun `at` years late."""
+    case, settings = bench.managed()
+    assert settings.goal
+    late = Dial.of(case, settings.goal.lever).later(int(probe.at or 0)).case
+    found = advise(
+        late, settings.goal, settings.years, settings.chance, discount=settings.discount, budget=bench.budget
+    )
+    value: float | None = getattr(found, probe.of)
+    return value
+
+
 MEASURES: dict[str, Callable[[_Bench, Probe], float | None]] = {
     "settled": _settled,
     "recovery-time": _recovery_time,
@@ -179,4 +221,10 @@ MEASURES: dict[str, Callable[[_Bench, Probe], float | None]] = {
     "tipping-points": lambda bench, probe: len(bench.tipping_points(probe.of)),
     "tipping": _tipping,
     "reference": _reference,
+    "today": lambda bench, probe: float(
+        evaluate(bench.model, probe.of, {**bench.parameters, **bench.experiment.starts[0]})
+    ),
+    "collapse-percent": _collapse_percent,
+    "margin": _margin,
+    "advice": _advice,
 }

@@ -11,6 +11,7 @@ from engine.experiments import Probe
 
 LESSONS = (
     "open-access",
+    "choosing-a-policy",
     "bifurcations",
     "competition",
     "boom-and-bust",

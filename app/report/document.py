@@ -37,6 +37,7 @@ th, td {{ padding: 0.2em 0.5em; border-bottom: 1px solid #dde4ea; text-align: le
 th {{ border-color: #566573; vertical-align: bottom; }}
 .numeric {{ font-variant-numeric: tabular-nums; text-align: right; }}
 td.numeric {{ white-space: nowrap; }}
+.good {{ color: #14724a; }}
 .bad {{ color: #b3361b; }}
 figure {{ display: inline-block; width: 49%; min-width: 17rem; margin: 0.5em 1% 0.5em 0; vertical-align: top;
   break-inside: avoid; }}

@@ -1,6 +1,6 @@
 """The verdict in the reader's language and the user's own terms."""
 
-from app.language import _, percent
+from app.language import _, number, percent
 from app.wording.levers import SETTINGS
 from app.wording.margins import destination
 from app.wording.names import Names
@@ -19,6 +19,9 @@ class PageVoice(Voice):
 
     def percent(self, share: float, digits: int = 2) -> str:
         return percent(share, digits)
+
+    def figure(self, value: float, unit: str) -> str:
+        return f"{number(value)}\u00a0{unit}".rstrip()
 
     def amount(self, name: str, value: float) -> str:
         return self.names.amount(name, value)

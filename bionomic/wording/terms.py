@@ -1,9 +1,12 @@
 """A model's units, and its years, in the user's own terms."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from bionomic.wording import Translate, english
+from engine.fishery.policy import SETTINGS
+from engine.fishery.transform import lever_parameters
 from engine.model import Model
 from engine.scenario.settings import Terms
 
@@ -38,6 +41,20 @@ def units(model: Model, terms: Terms, translated: Callable[[str], str] = str) ->
         PROFIT: money and money + yearly,
     }
     return {name: unit or implied.get(name, "") for name, unit in found.items()}
+
+
+def setting_units(
+    model: Model, parameters: Mapping[str, float], terms: Terms, translated: Callable[[str], str] = str
+) -> dict[str, str]:
+    """Of each lever's settings."""
+    described = lever_parameters(model, parameters)
+    settings = [
+        replace(each, name=f"#{each.name}", unit=each.unit or described.get(each.name, each).unit)
+        for lever in SETTINGS.values()
+        for each in lever
+    ]
+    found = units(replace(model, parameters=(*model.parameters, *settings)), terms, translated)
+    return {each.name[1:]: found[each.name] for each in settings}
 
 
 def counts_years(model: Model) -> bool:

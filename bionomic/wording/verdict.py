@@ -41,9 +41,11 @@ class Voice:
     def percent(self, share: float, digits: int = 2) -> str:
         return f"{float(f'{100 * share:.{digits}g}'):g}%"
 
+    def figure(self, value: float, unit: str) -> str:
+        return f"{value:{',.0f' if abs(value) >= 100 else '.3g'}} {unit}".rstrip()
+
     def amount(self, name: str, value: float) -> str:
-        figure = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-        return f"{figure} {units(self.model, self.terms).get(name, '')}".rstrip()
+        return self.figure(value, units(self.model, self.terms).get(name, ""))
 
     def duration(self, time: float) -> str:
         return f"{time:.3g} {self.model.time_unit or 'time units'}"
@@ -59,7 +61,7 @@ class Voice:
         """A sample cannot show that something is impossible, or certain."""
         if math.isnan(share):
             return "–"
-        if share in (0, 1):
+        if share in (0, 1) and replicates > 1:
             return (
                 f">{self.percent(1 - 1 / replicates, 5)}" if share else f"<{self.percent(1 / replicates, 1)}"
             )

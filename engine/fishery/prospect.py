@@ -8,10 +8,10 @@ from engine.arrays import Bools, Floats
 from engine.fishery.long_run import LongRun, lengths, long_run, run_longer
 from engine.fishery.policy.levers import DISCOUNT
 from engine.fishery.projection import Projection, project
-from engine.fishery.reference import msy_references
+from engine.fishery.reference import msy_under, natural_fishery
 from engine.fishery.roles import catch_text, controls, fleet_kind, roles_of, unfished_stock, with_fixed_effort
 from engine.fishery.schedule import Case, scheduled_model
-from engine.fishery.transform import Managed, apply_policy, last_change
+from engine.fishery.transform import apply_policy, last_change
 from engine.fishery.yields.equilibrium import swapped_model
 from engine.model.in_use import model_in_use
 from engine.model.schema import Model
@@ -45,8 +45,7 @@ def prospect(
 ) -> Prospect:
     """`limit` is a share of the unfished stock. `quick` leaves out what could hold up a slider."""
     run, later = project(case, years, discount), long_run(case, patient=not quick)
-    natural = _natural(case)
-    bmsy, msy = msy_references(natural.model, natural.parameters, rough=quick) or (None, None)
+    bmsy, msy = msy_under(case, rough=quick) or (None, None)
     stock, means = (
         run.states[:, case.model.state_names.index(roles_of(case.model).stock)],
         run.yearly["stock"],
@@ -74,14 +73,9 @@ def prospect(
     )
 
 
-def _natural(case: Case) -> Managed:
-    """Of the pressures, only a change in productivity moves MSY."""
-    return apply_policy(case.model, case.parameters, case.policy.only("productivity"))
-
-
 def models_behind(case: Case) -> tuple[Model, ...]:
     """Every model that a `quick` prospect compiles, for a caller that may do no symbolic work itself."""
-    managed, natural = apply_policy(case.model, case.parameters, case.policy), _natural(case)
+    managed, natural = apply_policy(case.model, case.parameters, case.policy), natural_fishery(case)
     models = [scheduled_model(case).model, model_in_use(managed.model, managed.parameters)]
     for model, values in ((case.model, case.parameters), (natural.model, natural.parameters)):
         fixed = with_fixed_effort(model)

@@ -9,10 +9,12 @@ from engine.fishery.roles import (
     catch_text,
     fleet_kind,
 )
+from engine.fishery.schedule import Case
 from engine.fishery.stages import HarvestDomain, harvest_domain
+from engine.fishery.transform import Managed, apply_policy
 from engine.fishery.yields.finder import PointFinder
 from engine.fishery.yields.results import Absence, ReferencePoint, YieldCurve
-from engine.model.inputs import check_parameter, parameter_values
+from engine.model.inputs import check_parameter
 from engine.model.schema import Model
 
 POINTS = ("msy", "mey", "open_access", "optimal")
@@ -67,13 +69,17 @@ def reference_points(
     )
 
 
-def msy_references(
-    model: Model, parameters: Mapping[str, float], *, rough: bool = False
-) -> tuple[float, float] | None:
+def natural_fishery(case: Case) -> Managed:
+    """Of the pressures, only a change in productivity moves MSY."""
+    return apply_policy(case.model, case.parameters, case.policy.only("productivity"))
+
+
+def msy_under(case: Case, *, rough: bool = False) -> tuple[float, float] | None:
     """BMSY and MSY alone, if there are any. `rough` is for sliders, and gives none for stages."""
-    if not catch_text(model) or (rough and fleet_kind(model) == "staged"):
+    if not catch_text(case.model) or (rough and fleet_kind(case.model) == "staged"):
         return None
-    return _msy_references(model, tuple(parameter_values(model, parameters).items()), rough)
+    natural = natural_fishery(case)
+    return _msy_references(natural.model, tuple(natural.parameters.items()), rough)
 
 
 @lru_cache(maxsize=32)

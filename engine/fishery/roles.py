@@ -4,11 +4,11 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from engine.arrays import Bools
+from engine.arrays import Bools, Floats
 from engine.dynamics.equilibria import find_equilibria
 from engine.errors import InputError
 from engine.model.evaluation import evaluate, stock_capacity
@@ -132,14 +132,38 @@ def unfished_stock(model: Model, parameters: Mapping[str, float]) -> float:
     return state[roles_of(model).stock] if state else float(stock_capacity(model, parameters))
 
 
+def _surplus(model: Model, parameters: Mapping[str, Any], shares: Floats) -> tuple[Floats, Floats]:
+    """Stocks at these shares of the capacity, and the growth of each when it is alone and unfished."""
+    roles = roles_of(model)
+    stocks = stock_capacity(model, parameters) * shares
+    alone = dict.fromkeys((*model.state_names, roles.effort), 0.0)
+    at = {**parameters, **alone, roles.stock: stocks}
+    growth = evaluate(model, change_text(model, state_named(model, roles.stock)), at)
+    return stocks, growth + evaluate(model, roles.catch or "0", at)
+
+
 def typical_catch(model: Model, parameters: Mapping[str, float]) -> float:
     """Roughly the largest lasting catch: the stock's best growth when it is alone. Compiles nothing."""
     roles = roles_of(model)
     if roles.harvests:
         return float(size_text(model, roles.harvests[0]))
-    capacity = float(stock_capacity(model, parameters))
-    alone = dict.fromkeys((*model.state_names, roles.effort), 0.0)
-    at = {**parameter_values(model, parameters), **alone, roles.stock: capacity * np.linspace(0.02, 1, 50)}
-    growth = evaluate(model, change_text(model, state_named(model, roles.stock)), at)
-    best = float(np.max(growth + evaluate(model, roles.catch or "0", at)))
-    return best if 0 < best < math.inf else 0.1 * capacity
+    stocks, growth = _surplus(model, parameter_values(model, parameters), np.linspace(0.02, 1, 50))
+    best = float(np.max(growth))
+    return best if 0 < best < math.inf else 0.1 * float(stocks[-1])
+
+
+def msy_factors(
+    model: Model, parameters: Mapping[str, float], others: Mapping[str, Floats]
+) -> tuple[Floats, Floats]:
+    """BMSY and MSY at other parameter values, as multiples of those at `parameters`.
+
+    They follow the peak of the stock's growth when it is alone, or else its capacity.
+    """
+    usual = parameter_values(model, parameters)
+    both = {name: np.append(usual[name], values)[:, None] for name, values in others.items()}
+    stocks, growth = np.broadcast_arrays(*_surplus(model, both, np.linspace(0.0025, 1, 400)[None]))
+    rows, best = np.arange(len(stocks)), np.nan_to_num(growth, nan=-math.inf).argmax(axis=1)
+    peaks = np.stack([stocks[rows, best], growth[rows, best]])
+    peaked = (best > 0) & (best < stocks.shape[1] - 1) & (peaks[1] > 0) & (not roles_of(model).harvests)
+    factors = np.where(peaked & peaked[0], peaks / (peaks[:, :1] + 1e-300), stocks[:, -1] / stocks[0, -1])
+    return (factors[0, 1:], factors[1, 1:]) if both else (np.ones(1), np.ones(1))

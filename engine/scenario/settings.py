@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 
 from engine.errors import InputError
+from engine.fishery.goals.goal import Goal, goal_from_table
 from engine.fishery.policy.levers import DISCOUNT, MOST_YEARS, checked_number, checked_table, whole_number
 from engine.fishery.risk import Uncertainty, uncertainty_from_table
 from engine.model import Model
@@ -33,6 +34,7 @@ class Settings:
     given: Mapping[str, object]
     first_year: int | None = None  # the calendar year of year 0
     terms: Terms = field(default_factory=Terms)
+    goal: Goal | None = None
 
 
 def check_text(text: object, limit: int) -> str | None:
@@ -55,7 +57,7 @@ def _terms(table: object) -> Terms:
 
 
 def read_settings(given: object, model: Model) -> Settings:
-    table = checked_table(given, "manage", ("years", "discount", "risk", "first_year", "terms"))
+    table = checked_table(given, "manage", ("years", "discount", "risk", "first_year", "terms", "goal"))
     first = table.get("first_year")
     return Settings(
         years=whole_number(table.get("years", USUAL_YEARS), "years", LEAST_YEARS, MOST_YEARS),
@@ -64,4 +66,5 @@ def read_settings(given: object, model: Model) -> Settings:
         given=table,
         first_year=None if first is None else whole_number(first, "first_year", *_CALENDAR),
         terms=_terms(table.get("terms", {})),
+        goal=goal_from_table(model, table.get("goal", {})),
     )

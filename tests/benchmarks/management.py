@@ -4,9 +4,12 @@ import tracemalloc
 from functools import partial
 
 from engine.catalog import built_in
+from engine.fishery.advice import advise, cost_of_waiting
+from engine.fishery.goals.goal import Goal
 from engine.fishery.margins import safety_margins
 from engine.fishery.reference import reference_points
 from engine.fishery.risk import Uncertainty, run_ensemble
+from engine.fishery.strategies import strategy_matrix, trade_offs
 from engine.fishery.verdict import verdict
 from tests.benchmarks.timing import Row, best_time
 from tests.support.fisheries import RULE, case
@@ -35,7 +38,24 @@ def run():
     verdicts = [
         best_time(partial(verdict, each, 50, Uncertainty()), 3) for each in (low, ruled, case(competition))
     ]
+    overfished, rebuild, chance = (
+        case(start={"x": 2500, "E": 2400}),
+        Goal("rebuild", "quota", 10),
+        Uncertainty(),
+    )
+    goals = (rebuild, Goal("risk", "quota", 10), Goal("value", "tax", 10))
+    advice = [best_time(partial(advise, overfished, goal, 50, chance), 2) for goal in goals]
+    matrix = best_time(partial(strategy_matrix, overfished, rebuild, 50, chance, near=900), 2)
+    waiting = best_time(partial(cost_of_waiting, overfished, rebuild, 50, chance), 2)
+    front = best_time(partial(trade_offs, overfished, 50, chance), 2)
     return [
+        Row(
+            "Advice: rebuild by quota, risk by quota, value by tax",
+            ", ".join(f"{each:.1f} s" for each in advice),
+            "about 2 s",
+        ),
+        Row("Kobe II strategy matrix", f"{matrix:.1f} s", "3 s"),
+        Row("The cost of waiting; the trade-offs", f"{waiting:.1f} s; {front:.1f} s", ""),
         Row(
             "The verdict with its risk and margins: a quota, a control rule, the anchovy",
             ", ".join(f"{each:.2f} s" for each in verdicts),

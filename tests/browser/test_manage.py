@@ -86,7 +86,10 @@ def test_from_the_status_quo_to_a_report_and_back_by_its_link(browser, server, t
 def test_the_first_page_of_the_brief_stands_alone_on_a4(browser):
     caps = [{"model": "gordon-schaefer", "policy": {"cap": {"cap": 600 + 200 * i}}} for i in range(6)]
     pins = [{"name": f"A cap with a long name, {i}", "scenario": cap} for i, cap in enumerate(caps)]
-    crowded = edited(START, {"pins": pins, "policy.tax.tax": 300, "policy.creep.creep": 0.02})
+    crowded = edited(
+        START,
+        {"pins": pins, "policy.tax.tax": 300, "policy.creep.creep": 0.02, "manage.goal.kind": "rebuild"},
+    )
     width, height = ((side - margins) * 96 / 25.4 for side, margins in ((210, 32), (297, 28)))
     with browser.new_page(viewport={"width": round(width), "height": round(height)}) as page:
         page.emulate_media(media="print")

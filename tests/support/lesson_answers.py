@@ -52,6 +52,13 @@ ANSWERS = {
         "Only adults",
         "Only juveniles",
     ],
+    "choosing-a-policy": [
+        "Over 25%",
+        "By less than 5%",
+        "Between a half and nine tenths",
+        "A smaller one",
+        "More",
+    ],
     "slow-spiral": [
         "Over a hundred times as long",
         "Smaller",

@@ -9,6 +9,7 @@ from app.language import model_text, number
 from app.lessons import lesson_named
 from app.lessons.schema import Step
 from app.scenario import Scenario, edited, from_preset
+from app.tabs.manage.desk import case_of
 from engine.experiments import Experiment, Probe, Readings
 from engine.model.evaluation import evaluate, holds
 
@@ -30,9 +31,15 @@ def scene_of(id: str, place: int, *, keeping: Scenario | None = None) -> Scenari
 
 
 def _experiment(scenario: Scenario) -> Experiment:
-    solved = scenario.effective
+    solved, fishery = scenario.effective, case_of(scenario) if scenario.tab == "manage" else None
     return Experiment(
-        solved.model, solved.parameters, scenario.starts, scenario.horizon, scenario.axes["tipping"]
+        solved.model,
+        solved.parameters,
+        scenario.starts,
+        scenario.horizon,
+        scenario.axes["tipping"],
+        fishery,
+        scenario.sections.manage,
     )
 
 

@@ -7,12 +7,13 @@ from app.components.layout import hint, note
 from app.components.widgets import Node, widget
 from app.language import N_, _
 from app.page import Tab, View
-from app.tabs.manage import compare, levers, outcome, pins, report, risk, safety, targets
+from app.tabs.manage import compare, goal, levers, outcome, pins, report, risk, safety, strategies, targets
 from app.tabs.manage.desk import Desk
 from app.wording.management import CAVEAT
 
 _VIEWS = {
     "outcome": (N_("What happens"), outcome.draw),
+    "strategies": (N_("Trade-offs"), strategies.draw),
     "targets": (N_("Reference points"), targets.draw),
     "safety": (N_("Safety margin"), safety.draw),
     "risk": (N_("Risk"), risk.draw),
@@ -42,7 +43,12 @@ def _layout(view: View) -> Node:
         widget("ReportButton", label=_("Report")),
     ]
     # Each is filled apart, so that a change in one leaves the focus and the plots in the others alone.
-    above = [html.Div(id=f"manage-{name}") for name in ("report", "lead", "notes", "controls", "list")]
+    above: list[Node] = [
+        html.Div(id=f"manage-{name}") for name in ("report", "lead", "notes", "controls", "list")
+    ]
+    above.insert(
+        1, html.Section([html.Div(id="manage-goal"), html.Div(id="manage-answer")], className="card")
+    )
     table = html.Section([html.Div(id="manage-table-head"), html.Div(id="manage-table")], className="card")
     below = [html.Div(id="manage-plots"), html.Div(id="manage-below"), hint(_(CAVEAT))]
     return html.Div([html.Div(bar, className="manage-bar"), *above, table, *below], className="manage")
@@ -64,6 +70,11 @@ TAB = Tab(
     label=N_("Manage"),
     layout=_layout,
     draw=_draw,
-    actions=levers.ACTIONS | pins.ACTIONS | compare.ACTIONS | report.ACTIONS,
+    actions=levers.ACTIONS
+    | pins.ACTIONS
+    | compare.ACTIONS
+    | report.ACTIONS
+    | goal.ACTIONS
+    | strategies.ACTIONS,
     needs_model=False,
 )

@@ -3,17 +3,27 @@
 from app.figures.futures import probability_figure
 from app.language import _, exact, model_text
 from app.report.document import Document
-from app.tabs.manage import safety, targets
+from app.tabs.manage import safety, strategies, targets
 from app.tabs.manage.compare import basis
 from app.tabs.manage.comparison import Compared, table_cells
 from app.tabs.manage.desk import Desk
 from app.tabs.manage.outcome import series_figure, series_of
 from app.wording import management as words
 from app.wording import margins as margin_words
+from app.wording.advice import MATRIX_TABLES
 from app.wording.comparison import origin_text, start_origin
 from engine.fishery.margins import ScenarioMargins
 from engine.fishery.reference import References
 from engine.fishery.risk import USUAL_RISK
+from engine.fishery.strategies import StrategyMatrix
+
+
+def matrix(page: Document, desk: Desk, found: StrategyMatrix) -> None:
+    page.heading(_("Kobe II strategy matrix"))
+    for key, title in MATRIX_TABLES.items():
+        page.paragraph(_(title))
+        page.table(*strategies.matrix_cells(desk, found, key), compact=True)
+    page.paragraph(strategies.matrix_hint(desk, found), "small")
 
 
 def comparison(page: Document, desk: Desk, found: Compared) -> None:

@@ -13,7 +13,6 @@ from app.tabs.manage.desk import MAIN_JOB, OTHERS_JOB, Desk, case_of
 from app.tabs.manage.worlds import in_world_of, is_comparable, is_shown_as_saved
 from app.wording import management as words
 from app.wording.comparison import horizon_name, measure_help
-from app.wording.names import titled
 from engine.fishery.outlook import Outlook, Risk
 from engine.fishery.risk import USUAL_RISK
 from engine.fishery.schedule import Case
@@ -72,10 +71,8 @@ def compared(desk: Desk, jobs: tuple[str, str] = (OTHERS_JOB, MAIN_JOB)) -> Comp
 
 def _measures(desk: Desk, found: Compared) -> dict[str, str]:
     """Each measure worth a row, with its heading."""
-    money = desk.unit("profit").partition("/")[0]
     own = {
         "catch_change": _("Yearly change in catch"),
-        "present_value": titled(_("Present value"), money),
         "risk": _("Risk of a low stock"),
         "collapse": _("Risk of collapse"),
     }

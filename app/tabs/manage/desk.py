@@ -4,21 +4,21 @@ import dataclasses
 from functools import cached_property
 from typing import cast
 
-from app.language import _
+from app.language import _, model_text
 from app.page import View
 from app.scenario import Scenario
 from app.wording.names import Names, titled
 from app.wording.verdict import PageVoice
-from engine.fishery.margins import SETTING, ScenarioMargins, scenario_margins
+from bionomic.wording import terms
+from engine.fishery.margins import ScenarioMargins, scenario_margins
 from engine.fishery.outlook import Comparison, compare
-from engine.fishery.policy import LASTING_PRESSURES, PRESSURES, SETTINGS
+from engine.fishery.policy import LASTING_PRESSURES, PRESSURES
 from engine.fishery.projection import Projection, project
 from engine.fishery.prospect import models_behind
 from engine.fishery.reference import References, reference_points
 from engine.fishery.risk import JointDraws
 from engine.fishery.roles import roles_of
 from engine.fishery.schedule import Case, scheduled_model
-from engine.fishery.transform import lever_parameters
 from engine.fishery.verdict import Verdict, first_look, verdict
 
 VERDICT_JOB, MODELS_JOB = "verdict", "verdict-models"
@@ -40,19 +40,9 @@ def names_of(scenario: Scenario) -> Names:
 
 def setting_units(scenario: Scenario) -> dict[str, str]:
     """In the reader's language and the user's own terms."""
-    described = lever_parameters(scenario.model, scenario.parameters)
-    settings = [
-        dataclasses.replace(
-            setting,
-            name=SETTING + setting.name,
-            unit=setting.unit or described.get(setting.name, setting).unit,
-        )
-        for each in SETTINGS.values()
-        for setting in each
-    ]
-    model = dataclasses.replace(scenario.model, parameters=(*scenario.model.parameters, *settings))
-    names = Names(model, None, scenario.sections.manage)
-    return {setting.name.removeprefix(SETTING): names.unit(setting.name) for setting in settings}
+    return terms.setting_units(
+        scenario.model, scenario.parameters, scenario.sections.manage.terms, model_text
+    )
 
 
 class Desk:
@@ -138,12 +128,15 @@ class Desk:
             "effort": _("Effort"),
             "profit": _("Fleet profit"),
             "public": _("Public revenue"),
+            "present_value": _("Present value"),
         }[series]
 
     def unit(self, series: str) -> str:
         roles = self.roles
         if series in ("stock", "effort"):
             return self.names.unit(getattr(roles, series))
+        if series == "present_value":
+            return self.names.profit_unit.partition("/")[0]
         return self.names.catch_unit if series == "catch" else self.names.profit_unit
 
     def title(self, series: str) -> str:

@@ -12,6 +12,7 @@ from app.components.widgets import Node
 from app.figures.futures import Look, each_year, paths_figure, spells_figure
 from app.figures.style import Figure
 from app.language import _
+from app.tabs.manage import goal
 from app.tabs.manage.desk import MAIN_JOB, Desk
 from app.wording import management as words
 from app.wording.levers import LEVERS, effect_name
@@ -73,19 +74,21 @@ def draw(desk: Desk) -> None:
         plot("manage-levers", _("Which lever binds when"), height=115, jobs=[MAIN_JOB]) if policy else None
     )
     view.put("manage-plots", [grid(*frames[:4]), timeline, grid(*frames[4:])])
-    cases = {_("Status quo"): desk.status_quo} | (
-        {_("With the policy"): desk.case} if desk.has_policy else {}
-    )
+    goal.draw(desk)
+    cases = {Look(_("Status quo")): desk.status_quo}
+    if desk.has_policy:
+        cases[Look(_("With the policy"), "blue")] = desk.case
     if desk.status_quo.policy:
-        cases[_("No pressures")] = dataclasses.replace(desk.case, policy=Policy())
+        cases[Look(_("No pressures"), "green", "circle")] = dataclasses.replace(desk.case, policy=Policy())
+    if advised := goal.advised_case(desk):
+        cases[Look(_("Advice"), "purple", "diamond")] = advised
     runs = desk.project(list(cases.values()))
     if runs is None:
         view.put("manage-lead", lead(""))
         return
     run, baseline = (runs[1], runs[0]) if desk.has_policy else (runs[0], None)
     summary = words.outcome_text(run, baseline, desk.names)
-    prompt = "" if policy else _("Switch on a policy to see what it would change.")
-    view.put("manage-lead", lead(f"{summary} {prompt}".strip()))
+    view.put("manage-lead", lead(summary))
     view.put(
         "manage-notes",
         [
@@ -94,8 +97,7 @@ def draw(desk: Desk) -> None:
         ],
     )
     view.put("manage-below", [hint(text) for text in words.remarks(desk.case, run)])
-    looks = [Look(_("Status quo")), *([Look(_("With the policy"), "blue")] * desk.has_policy)]
-    shown = list(zip([*looks, Look(_("No pressures"), "green", "circle")], runs, strict=False))
+    shown = list(zip(cases, runs, strict=True))
     for key in series:
         view.plot(f"manage-{key}", series_figure(desk, key, shown), summary=summary)
     if policy:

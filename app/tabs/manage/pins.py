@@ -111,11 +111,14 @@ def _usual_name(scenario: Scenario) -> str:
     return next(new for new in (name, *(f"{name} {i}" for i in range(2, 9))) if new not in taken)
 
 
+def with_pin(scenario: Scenario, name: str, pinned: Scenario) -> Scenario:
+    return edited(scenario, {"pins": [pin.to_json() for pin in (*scenario.sections.pins, Pin(name, pinned))]})
+
+
 def _pin(view: View, value: Any) -> Scenario:
     scenario, typed = view.scenario, view.local.get("name")
-    name = check_name(typed) if str(typed or "").strip() else _usual_name(scenario)
-    pinned = edited(
-        scenario, {"pins": [pin.to_json() for pin in (*scenario.sections.pins, Pin(name, scenario))]}
+    pinned = with_pin(
+        scenario, check_name(typed) if str(typed or "").strip() else _usual_name(scenario), scenario
     )
     view.keep("name", "")
     return pinned

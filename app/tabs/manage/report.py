@@ -14,7 +14,7 @@ from app.page.jobs import DirectJobs
 from app.page.panel import Action
 from app.report.document import Document
 from app.scenario import Scenario, edited, to_link
-from app.tabs.manage import appendix, safety
+from app.tabs.manage import appendix, goal, safety, strategies
 from app.tabs.manage.comparison import Compared, banded, caveats, compared, table_cells
 from app.tabs.manage.desk import MARGINS_JOB, MODELS_JOB, REFERENCE_JOB, VERDICT_JOB, Desk
 from app.tabs.manage.outcome import series_figure
@@ -30,7 +30,8 @@ from engine.fishery.verdict import Verdict
 # The view on the screen goes on with its own jobs meanwhile.
 _FACTS_JOB, _COMPARE_JOBS = "report-facts", ("report-others", "report-main")
 _OWN_ADDRESS = "http://127.0.0.1:8050/"
-_JOBS = (REFERENCE_JOB, MARGINS_JOB, _FACTS_JOB, *_COMPARE_JOBS, VERDICT_JOB, MODELS_JOB)
+_GOAL_JOBS = (goal.ADVICE_JOB, strategies.MATRIX_JOB)
+_JOBS = (*_GOAL_JOBS, REFERENCE_JOB, MARGINS_JOB, _FACTS_JOB, *_COMPARE_JOBS, VERDICT_JOB, MODELS_JOB)
 
 
 def _first_page(page: Document, desk: Desk, judged: Verdict, found: Compared) -> None:
@@ -38,6 +39,8 @@ def _first_page(page: Document, desk: Desk, judged: Verdict, found: Compared) ->
     scenario, names, said = desk.scenario, desk.names, statement(judged, desk.voice)
     page.status(judged.status, said.status, said.headline, " ".join((said.figures, *said.details)))
     page.fact(_("The choice"), f"{levers_text(desk.policy.only(*POLICIES), scenario)}.")
+    if advice := goal.advice_of(desk):
+        page.fact(_("The advice"), " ".join(goal.answer(desk, advice)).strip())
     if pressures := desk.policy.only(*PRESSURES):
         page.fact(_("Pressures"), f"{levers_text(pressures, scenario)}.")
     page.table(*table_cells(desk, found, len(found.horizons) - 1, False), compact=len(found.entries) > 4)
@@ -73,8 +76,16 @@ def _scenarios(page: Document, desk: Desk, judged: Verdict, found: Compared) -> 
         page.paragraph(text, "warning")
 
 
+def _has_failed(view: View, *jobs: str) -> bool:
+    """A goal that the fishery cannot take leaves the brief without advice, and does not hold it up."""
+    return any(job in view.jobs.reports and view.jobs.reports[job]["state"] == "refused" for job in jobs)
+
+
 def write_report(desk: Desk, address: str) -> bytes | None:
     """None until every calculation that it needs has ended."""
+    matrix = strategies.matrix_of(desk)
+    if desk.settings.goal and matrix is None and not _has_failed(desk.view, *_GOAL_JOBS):
+        return None
     scenario, judged, margins = desk.scenario, desk.verdict, desk.margins
     found, facts = compared(desk, _COMPARE_JOBS), safety.facts(desk, margins, _FACTS_JOB)
     if not (found and margins and facts and desk.references and judged and judged.margins):
@@ -88,6 +99,8 @@ def write_report(desk: Desk, address: str) -> bytes | None:
     _first_page(page, desk, judged, found)
     page.new_page(_("Appendix"))
     _scenarios(page, desk, judged, found)
+    if matrix and matrix.levels:
+        appendix.matrix(page, desk, matrix)
     appendix.comparison(page, desk, found)
     appendix.references(page, desk, desk.references, found)
     appendix.margins(page, desk, margins, facts)

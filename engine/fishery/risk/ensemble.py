@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Ensemble:
     failed: int
     partial: bool
     present_values: Floats | None = None  # as in a Projection
+    parameters: Mapping[str, Floats] = field(default_factory=dict)  # each future's own
 
 
 def _lognormal(normal: Floats, variation: float) -> Floats:
@@ -88,9 +89,7 @@ def _run_batch(
     if persistence := schedule.case.policy.values.get("persistence"):
         shocks = _in_runs(shocks, schedule, persistence)
     errors = _lognormal(normal(_ESTIMATE, schedule.years), chance.error)
-    return schedule.run(parameters, starts, shocks - chance.noise**2 / 2, errors), schedule.capacities(
-        parameters
-    )
+    return schedule.run(parameters, starts, shocks - chance.noise**2 / 2, errors), parameters
 
 
 def run_ensemble(
@@ -107,10 +106,10 @@ def run_ensemble(
     budget, count = budget or Budget(), whole_number(chance.replicates, "replicates", 1, MOST_REPLICATES)
     schedule = Schedule(case, whole_number(years, "years", 1, MOST_YEARS), parts, _TOLERANCE, discount)
     runs = Runs(np.empty((count, years, kernel.TOTALS + len(schedule.series))), np.full((count, 2), -1.0))
-    capacities = np.empty(count)
+    drawn = np.zeros((count, len(schedule.values)))
 
     def work(rows: slice) -> None:
-        (runs.years[rows], runs.endings[rows]), capacities[rows] = _run_batch(schedule, chance, fit, rows)
+        (runs.years[rows], runs.endings[rows]), drawn[rows] = _run_batch(schedule, chance, fit, rows)
         budget.report(rows.stop / count)
 
     whole = in_chunks(work, count, _BATCH, budget)
@@ -122,10 +121,11 @@ def run_ensemble(
     return Ensemble(
         yearly={key: totals[good] for key, totals in schedule.totals(runs).items()},
         last_stock=runs.years[good, :, kernel.LAST_STOCK],
-        limits=limit * (capacities[good] / usual if usual else np.ones(good.sum())),
+        limits=limit * (schedule.capacities(drawn[good]) / usual if usual else np.ones(good.sum())),
         collapse_times=runs.endings[good, kernel.COLLAPSE_TIME],
         limit=limit,
         failed=int(((done >= 0) & ~good).sum()),
         partial=not whole,
         present_values=None if values is None else values[good],
+        parameters=dict(zip(case.model.parameter_names, drawn[good].T, strict=False)),
     )

@@ -63,3 +63,17 @@ def test_the_function_takes_a_file_or_a_model(file):
 def test_bad_input_is_refused_by_its_cause(file, content, cause, capsys):
     assert main(["manage", file(**content)]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_advice_from_the_command_line_can_be_handed_to_manage(file, capsys):
+    calm = {"first_year": 2025, "risk": {"noise": 0, "spread": 0}}
+    plan = file(starts=[{"x": 2500}], manage=calm)
+    assert main(["advise", plan, "--lever", "quota", "--rebuild-by", "10", "--chance", "0.8", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["level"], found["chance"]) == (approx(1061.6173641832338, rel=1e-4), 1)
+    assert "at or above BMSY in 2035" in found["text"] and "strategic guidance" in found["text"]
+    advice = bionomic.advise(plan, rebuild_by=2035, matrix=True)
+    assert advice.level == found["level"] and "by level and year" in repr(advice)
+    assert 5000 < bionomic.manage(plan, policy=advice.policy).stock[10] < 5400
+    assert bionomic.advise(plan, rebuild_by=1).to_dict()["level"] is None
+    assert main(["advise", plan]) == main(["advise", plan, "--goal", "risk", "--rebuild-by", "3"]) == 2

@@ -37,7 +37,7 @@ class Manager(Visit):
         super().__init__(TAB, source)
         self.edit(SMALL | edits)
 
-    def _run(self, name, function, *args, label, seconds, later=False, **kwargs):
+    def _run(self, name, function, *args, label, seconds, later=False, ignoring=(), **kwargs):
         key = Call.bind(function, args, kwargs).key()
         if key not in RESULTS:
             RESULTS[key] = function(*args, **kwargs)
@@ -162,6 +162,52 @@ def test_plots_tables_and_the_brief_use_the_managers_own_terms():
     for words in ("Hake is above BMSY", "300 $/trips, from year 2030", "Years 2047–2056", "Catch (kg/year)"):
         assert words in report.partition("Appendix")[0]
     assert "€" not in report
+
+
+def test_advice_is_applied_pinned_exported_and_reported():
+    manager = Manager(starts=[{"x": 3000, "E": 2100}], policy={"creep": {"creep": 0.01}}).act(
+        "manage-goal", "rebuild"
+    )
+    assert [trace["name"] for trace in manager.figures["manage-stock"]["data"]][-1] == "Advice"
+    apply = json.loads(manager.shown("manage-answer"))[1]["props"]["children"][0]["props"]
+    manager.edit({edit["path"]: edit["value"] for edit in apply["edits"]}).draw()
+    level = manager.scenario.sections.policy.values["quota"]
+    assert (
+        f"Catch quota: {level:,.0f}" in manager.shown("manage-answer")
+        and "creep" in manager.scenario.sections.policy
+    )
+    assert "Advice" not in [trace["name"] for trace in manager.figures["manage-stock"]["data"]]
+    assert (
+        manager.act("manage-pin-advice").scenario.sections.pins[0].scenario.sections.policy.values["quota"]
+        == level
+    )
+    rows = list(
+        csv.reader(
+            io.StringIO(manager.act("manage-matrix-csv").downloads["bionomic-kobe-matrix.csv"].decode())
+        )
+    )
+    assert (
+        rows[0][1:] == ["Year", "Stock at or above BMSY", "Fishing at or below FMSY", "Both"]
+        and len(rows) > 60
+    )
+    first_page, _, appendix = manager.report().partition("Appendix")
+    assert "the most lenient level" in first_page and "Kobe II strategy matrix" in appendix
+
+
+def test_a_click_on_a_trade_off_sets_that_policy_and_keeps_the_pressures():
+    manager = Manager("gause", policy={"season": {"closed": 0.1}, "loss": {"loss": 0.1}}).show("strategies")
+    figure = manager.figures["manage-trade-offs"]
+    go.Figure(figure)
+    caps = next(trace for trace in figure["data"] if trace["name"] == "Effort cap")
+    assert manager.act("manage-choose", {"x": 0, "y": 0}).scenario.sections.policy.starts == {
+        "season": 0,
+        "loss": 0,
+    }
+    assert manager.act(
+        "manage-choose", {"custom": caps["customdata"][0]}
+    ).scenario.sections.policy.starts == {"cap": 0, "loss": 0}
+    with pytest.raises(InputError):
+        manager.act("manage-choose", {"custom": "{"})
 
 
 def test_the_kobe_plot_is_green_at_lower_right_and_red_at_upper_left():
