@@ -11,13 +11,13 @@ from engine.experiments import Probe
 
 LESSONS = (
     "open-access",
-    "choosing-a-policy",
     "bifurcations",
     "competition",
     "boom-and-bust",
     "schooling",
     "stages",
     "slow-spiral",
+    "choosing-a-policy",
 )
 
 
