@@ -11,6 +11,7 @@ from typing import NoReturn
 from engine import __version__
 from engine.errors import InputError
 from engine.folders import choose_kernel_folder
+from engine.time_cap import time_caps
 
 _MODULES = (
     "serve",
@@ -51,9 +52,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The matrices are small, so the threads of a linear algebra library only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     choose_kernel_folder()
-    args = _parser().parse_args(list(sys.argv[1:] if arguments is None else arguments) or ["serve"])
+    words = list(sys.argv[1:] if arguments is None else arguments) or ["serve"]
+    args = _parser().parse_args(words)
     try:
-        with warnings.catch_warnings():
+        # The server does its symbolic work in jobs, which have caps of their own.
+        with warnings.catch_warnings(), time_caps(words[0] != "serve"):
             warnings.showwarning = _show_warning
             args.run(args)
         sys.stdout.flush()

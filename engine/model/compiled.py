@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine import time_cap
 from engine.arrays import Bools, Floats, Ints
 from engine.model.machine_code import MachineCode
 from engine.model.program import INSTRUCTIONS, Program, Tape
@@ -109,7 +110,8 @@ class Compiled:
     def _curvature(self) -> MachineCode:
         from engine.model.derivation import derive_curvature
 
-        return MachineCode([derive_curvature(self._model)])
+        with time_cap.capped(time_cap.CURVATURE_SECONDS):
+            return MachineCode([derive_curvature(self._model)])
 
 
 _loaded: OrderedDict[str, Compiled] = OrderedDict()
@@ -121,8 +123,9 @@ def prepare(model: Model) -> Program:
     # SymPy is imported late, since a process that is handed its programs never needs it.
     from engine.model.derivation import derive
 
-    program = derive(model)
-    compiled(model, program)
+    with time_cap.capped(time_cap.PREPARE_SECONDS):
+        program = derive(model)
+        compiled(model, program)
     return program
 
 
