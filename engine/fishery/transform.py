@@ -67,7 +67,7 @@ def _constant_part(
 
 def _round_up(value: float) -> float:
     """Round ends keep a lever's range, and so a cached diagram, the same while other sliders move."""
-    if not 0 < value < math.inf:
+    if not 1e-300 < value < 1e300:
         return 1.0
     decade = 10.0 ** math.floor(math.log10(value))
     return float(f"{next(step for step in (1, 2, 3, 5, 10) if step * decade >= value) * decade:.1g}")

@@ -51,8 +51,9 @@ class _Recorder:
     def record(self, expression: Expr) -> int:
         if expression.is_Symbol:
             return self.step(*self.inputs[expression])
-        if expression.is_Atom:
-            if not expression.is_real:
+        # SymPy takes a function of 1/0, such as its arctangent, for the interval of all its values.
+        if expression.is_Atom or isinstance(expression, sympy.AccumBounds):
+            if not (expression.is_Atom and expression.is_real):
                 raise InputError(
                     "An equation has no real value: it divides by zero or takes a negative root."
                 )

@@ -3,6 +3,7 @@
 import difflib
 import math
 import re
+import textwrap
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, reduce
@@ -48,6 +49,7 @@ _TOKEN = re.compile(
     r"|(?P<sign>\*\*|[-+*/^(),])|(?P<space>\s+)|(?P<other>.)",
     re.DOTALL,
 )
+_LISTED = 500  # characters of names in a message
 # What word processors and PDFs put in place of the plain signs; each keeps its position.
 _TYPOGRAPHY = str.maketrans("−–×·⋅÷", "--***/")
 
@@ -213,8 +215,8 @@ class Parser:
         return InputError(
             "A * is missing between “{left}” and “{right}”.",
             position=position,
-            left=before.text,
-            right=token.text,
+            left=before.text[: limits.NAME_LENGTH],
+            right=token.text[: limits.NAME_LENGTH],
         )
 
 
@@ -272,6 +274,7 @@ def names_in(node: Node) -> set[str]:
 
 def unknown_name(name: str, known: Collection[str], position: int | None = None) -> InputError:
     """The error for a name that is not among `known`, with the likeliest fix."""
+    name = name[: limits.NAME_LENGTH]
     products = [
         f"{name[:cut]}*{name[cut:]}" for cut in range(1, len(name)) if {name[:cut], name[cut:]} <= {*known}
     ]
@@ -286,7 +289,7 @@ def unknown_name(name: str, known: Collection[str], position: int | None = None)
         "Unknown name {name}. The names here are: {known}.",
         position=position,
         name=name,
-        known=", ".join(known),
+        known=textwrap.shorten(", ".join(known), _LISTED, placeholder=" …") or "—",
     )
 
 

@@ -23,6 +23,7 @@ _NAMED = ("states", "parameters", "presets")
 _PAIRS = {"definitions": "definitions", "equilibria": "equilibrium_names"}
 
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")
+_DEEP_KEY = re.compile(r"""[\s\[]*+(?:(?:[\w-]++|"(?:[^"\\]|\\.)*+"|'[^']*+')\s*+\.\s*+){30}""")
 
 _hints = cache(typing.get_type_hints)
 
@@ -33,8 +34,8 @@ def read_model(source: str | bytes) -> Model:
         raise InputError("A model file may be at most {limit} kB.", limit=limits.FILE_BYTES // 1000)
     text = source if isinstance(source, str) else _decode(source)
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    # tomllib takes quadratic time over a key with thousands of dots.
-    if any(line.count(".") > 500 for line in text.split("\n")):
+    # tomllib takes quadratic time over a key with many dots, and again for each key below it.
+    if any(line.count(".") > 500 or _DEEP_KEY.match(line) for line in text.split("\n")):
         raise InputError("The model file has a line that is too long.")
     try:
         table = _load(text)

@@ -162,5 +162,5 @@ def default_axis(model: Model, name: str, value: float | None = None) -> Axis:
 def _round_up(value: float) -> float:
     if value == 0:
         return 0.0
-    decade = 10.0 ** math.floor(math.log10(value))
+    decade = 10.0 ** math.floor(math.log10(max(value, 1e-300)))
     return min(limits.MAGNITUDE, next(step * decade for step in (2, 5, 10, 20) if step * decade > value))

@@ -158,7 +158,7 @@ class Script:
         if found := re.fullmatch(rf"range {_N} ({SIGNED}) ({SIGNED})", text):
             self.ranges[found[1].lower()] = (float(found[2]), float(found[3]))
         elif text.startswith("Model:"):
-            self.title = text.removeprefix("Model:").strip()
+            self.title = "".join(filter(str.isprintable, text.removeprefix("Model:"))).strip()
 
 
 def _refusal(keyword: str) -> InputError | None:

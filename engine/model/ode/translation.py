@@ -14,7 +14,9 @@ from engine.model.ode import functions
 from engine.model.ode.formulas import FOREIGN, INDEX, read_formula, write_formula
 from engine.model.ode.script import Script
 
-_WORK = 200_000  # Nodes handled for a whole file. Functions that call functions can grow without bound.
+_WORK = (
+    200_000  # About the nodes handled for a whole file. Functions that call functions can grow without bound.
+)
 _PASSES = 2  # XPPAUT works out derived parameters often enough to follow this many references forward.
 
 _Scope = Mapping[str, Node]
@@ -148,7 +150,7 @@ class _Translator:
 
     def _translate(self, node: Node, scope: _Scope) -> Node:
         self._level += 1
-        self._spend(1)
+        self._spend(4)
         if node.kind == "number":
             result = node
         elif node.kind == "name":
@@ -186,7 +188,7 @@ class _Translator:
 
     def _unknown(self, name: str) -> InputError:
         self._spend(5 * len(self.script.spellings))
-        return unknown_name(name[: limits.NAME_LENGTH], list(self.script.spellings.values()))
+        return unknown_name(name, list(self.script.spellings.values()))
 
     def _is_earlier(self, key: str) -> bool:
         return self._order[key] < self._order[self._owner]
@@ -229,7 +231,7 @@ class _Translator:
                 )
             if key in FOREIGN - {"t"}:
                 raise InputError("The function {name} is not supported.", name=node.name)
-            raise unknown_name(node.name[: limits.NAME_LENGTH], [*self.script.functions, *FUNCTIONS])
+            raise unknown_name(node.name, [*self.script.functions, *FUNCTIONS])
         wanted = len(function.arguments) if function else functions.ARGUMENTS[key]
         if len(given) != wanted and (function or key not in ("min", "max") or len(given) < wanted):
             raise InputError("The function {name} takes {count} value(s).", name=node.name[:40], count=wanted)
@@ -295,6 +297,7 @@ class _Translator:
 
     def _sum(self, scope: _Scope, first: Node, last: Node, term: Node) -> Node:
         indices = range(self._whole_number(first, scope, "sum"), self._whole_number(last, scope, "sum") + 1)
+        self._spend(max(0, indices.stop - indices.start))
         total = None
         for index in indices:
             part = self._translate(term, {**scope, INDEX: functions.number(index)})

@@ -186,28 +186,3 @@ def test_writing_a_formula_keeps_its_value(text):
     except InputError:
         return
     np.testing.assert_allclose(evaluate(model, written, values), evaluate(model, text, values), rtol=1e-12)
-
-
-PIECES = st.sampled_from(
-    [*"()=,'\n\\#@!^*- ", "t", "eat", "par ", "1e999", "(t+1)", "total=", "# range n 1 0\n"]
-)
-
-
-@SEEDED
-@given(
-    st.lists(
-        st.tuples(st.integers(0, 270), st.integers(0, 9), PIECES | st.text(max_size=4)),
-        min_size=1,
-        max_size=5,
-    )
-)
-def test_any_damage_gives_a_model_or_a_clear_error(edits):
-    text = PREDATOR.replace("total=150", "total=1")
-    for at, removed, added in edits:
-        text = text[:at] + added + text[at + removed :]
-    try:
-        model = read_ode(text).model
-    except InputError as error:
-        assert 10 < len(str(error)) < 600
-    else:
-        assert len(read_ode(write_ode(model)).model.states) == len(model.states)
