@@ -23,6 +23,7 @@ _MODULES = (
     "reference",
     "manage",
     "advise",
+    "optimal",
     "fit",
 )
 

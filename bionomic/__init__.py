@@ -20,6 +20,7 @@ with own_engine():
     from bionomic.analyses.equilibria import Equilibria, Equilibrium, equilibria
     from bionomic.analyses.fit import Fit, fit
     from bionomic.analyses.manage import Management, manage
+    from bionomic.analyses.optimal import OptimalPath, optimal
     from bionomic.analyses.reference import ReferencePoint, References, reference
     from bionomic.analyses.regions import BifurcationCurve, Regions, regions
     from bionomic.analyses.simulate import Simulation, simulate
@@ -48,6 +49,7 @@ __all__ = [
     "InputError",
     "Management",
     "Model",
+    "OptimalPath",
     "ReferencePoint",
     "References",
     "Regions",
@@ -62,6 +64,7 @@ __all__ = [
     "fit",
     "load_model",
     "manage",
+    "optimal",
     "reference",
     "regions",
     "simulate",

@@ -49,6 +49,10 @@ def settings(
     return model, parameter_values(model, changes), chosen
 
 
+def starts(start: Values | None, preset: Preset | None) -> dict[str, float]:
+    return {**(preset.starts[0] if preset and preset.starts else {}), **numbers(start, "start")}
+
+
 def allowance(seconds: float) -> Budget:
     if number(seconds, "budget") <= 0:
         raise InputError("{name} must be above {limit}.", field="budget", name="budget", limit=0)

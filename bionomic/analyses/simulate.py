@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from bionomic.inputs import Values, number, numbers, settings
+from bionomic.inputs import Values, number, settings, starts
 from bionomic.isolation import own_engine
 from bionomic.models import ModelSource
 from bionomic.results import Result, by_state
@@ -65,7 +65,7 @@ def simulate(
 ) -> Simulation:
     """Run the model from `start` for `time`. What is left out comes from `preset`, or else the model."""
     model, values, chosen = settings(model, parameters, preset)
-    start = {**(chosen.starts[0] if chosen and chosen.starts else {}), **numbers(start, "start")}
+    start = starts(start, chosen)
     horizon = ((chosen and chosen.horizon) or model.horizon) if time is None else number(time, "time")
     from engine.dynamics import trajectories
 

@@ -13,6 +13,7 @@ TASKS: tuple[str, ...] = (
     "engine.experiments.measure",
     "engine.fishery.advice.advise",
     "engine.fishery.advice.cost_of_waiting",
+    "engine.fishery.exploitation.optimal_path",
     "engine.fishery.margins.scenario_margins",
     "engine.fishery.outlook.compare",
     "engine.fishery.reference.reference_points",

@@ -26,6 +26,7 @@ def test_the_examples_in_the_docs_give_what_they_show():
         ("branches gordon-schaefer --vary c=100:5000:log", {"vary": {"c": (100, 5000, "log")}}),
         ("regions gause --vary beta --vary alpha --grid 3", {"vary": ["beta", "alpha"], "grid": 3}),
         ("reference gause", {}),
+        ("optimal gordon-schaefer --max-effort 4000 --floor 7e3", {"max_effort": 4000, "floor": 7000}),
         ("fit one-stock.csv --initial free", {"initial": "free"}),
         ("fit one-stock.csv --method state-space --retro 2", {"method": "state-space", "retro": 2}),
     ],

@@ -1,10 +1,11 @@
-"""Risk ensembles, safety margins and reference points."""
+"""Risk ensembles, safety margins, reference points and optimal paths."""
 
 import tracemalloc
 from functools import partial
 
 from engine.catalog import built_in
 from engine.fishery.advice import advise, cost_of_waiting
+from engine.fishery.exploitation import optimal_path
 from engine.fishery.goals.goal import Goal
 from engine.fishery.margins import safety_margins
 from engine.fishery.reference import reference_points
@@ -25,6 +26,12 @@ def _peak_bytes(work):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
+
+
+def _optimal_row(name):
+    solve = partial(optimal_path, built_in(name), {}, {})
+    assert solve().failure is None
+    return Row(f"The optimal path of {name}", f"{best_time(solve, 1):.2f} s", "about 3 s")
 
 
 def run():
@@ -75,4 +82,5 @@ def run():
         ),
         Row("All safety margins of competition", f"{margins:.2f} s", "about 2 s"),
         Row("Reference points of competition", f"{1000 * points:.0f} ms", ""),
+        *map(_optimal_row, ("gordon-schaefer", "cobb-douglas", "competition", "juvenile-adult")),
     ]
