@@ -6,22 +6,26 @@ from functools import partial
 from app.language import N_, _, listing, number, percent
 from app.wording.names import Names
 from bionomic.wording import fitting, reading
-from engine.fishery.fitting import Fit, Interval, kobe_ratios
+from engine.fishery.fitting import Interval
+from engine.fishery.fitting.summary import Summary
 from engine.model import Model
 
 # The sentences that the page shares with the Python API, in the reader's language.
 trust_text = partial(fitting.trust_text, _=_)
 start_text = partial(fitting.start_text, _=_, number=number)
-concern_text = partial(fitting.concern_text, _=_, number=number)
 note_text = partial(reading.note_text, _=_)
 
-# By whether the fit came with warnings. Each is translated as a whole where it is shown.
+# By whether the fit was yearly, and whether it came with warnings. Each is translated where it is shown.
 FITTED_DESCRIPTIONS = {
-    False: N_(
+    (False, False): N_("Fitted to catches and an index of abundance, with noise in the stock."),
+    (False, True): N_(
+        "Fitted to catches and an index of abundance. The fit came with warnings, so use it with care."
+    ),
+    (True, False): N_(
         "Fitted in yearly steps and run here in continuous time, which can move MSY by a few percent. "
         "Price, cost and the fleet's behaviour are assumed."
     ),
-    True: N_(
+    (True, True): N_(
         "The fit came with warnings, so use it with care. It is yearly and is run here in continuous time. "
         "Price, cost and the fleet's behaviour are assumed."
     ),
@@ -33,12 +37,9 @@ def roughly(value: float) -> str:
     return number(float(f"{value:.3g}"))
 
 
-def status_text(fit: Fit) -> str:
+def status_text(found: Summary) -> str:
     """Where on the Kobe plot the last year with a catch lies, and how surely."""
-    assert fit.draws
-    found, draws, catch = fit.estimate, fit.draws, fit.series.catch
-    stock, fishing = (ratios[-1] for ratios in kobe_ratios(catch, found.r, found.K, found.biomass))
-    stocks, fishings = (ratios[:, -1] for ratios in kobe_ratios(catch, draws.r, draws.K, draws.biomass))
+    (stock, fishing), (stocks, fishings) = (ratios[-1] for ratios in found.kobe), found.kobe_draws
     agreeing = (((stocks < 1) == (stock < 1)) & ((fishings > 1) == (fishing > 1))).mean()
     sentences = {
         (False, False): N_(
@@ -54,7 +55,7 @@ def status_text(fit: Fit) -> str:
             "In {year} the stock was below the level that gives MSY, and fished too hard to recover."
         ),
     }
-    text = _(sentences[bool(stock < 1), bool(fishing > 1)], year=str(fit.series.years[-2]))
+    text = _(sentences[bool(stock < 1), bool(fishing > 1)], year=str(found.series.years[-2]))
     doubt = _("This is not certain: {share} of equally likely fits agree.", share=percent(agreeing))
     return text if agreeing >= 0.9 else f"{text} {doubt}"
 

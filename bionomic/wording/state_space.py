@@ -4,11 +4,17 @@ from bionomic.wording import N_, Translate, english, fitting
 from bionomic.wording.fitting import WriteNumber, figures
 from engine.fishery.fitting import Concern, Prior, StateSpaceFit
 
-# The one sentence of a fit with doubts is that of the first line here that names one of them.
-_CAUTIONS = (
-    (("unchecked", "no-peels"), N_("Use this fit with care: it has not been put to every check.")),
-    (("rival-fit",), N_("Use this fit with care: a quite different answer fits the data about as well.")),
-    (
+# The concerns that leave a fit reliable, by kind. The one sentence is that of the first kind found.
+_CAUTIONS = {
+    "unchecked": (
+        ("unchecked", "no-peels"),
+        N_("Use this fit with care: it has not been put to every check."),
+    ),
+    "rival": (
+        ("rival-fit",),
+        N_("Use this fit with care: a quite different answer fits the data about as well."),
+    ),
+    "peels": (
         (
             "peels-failed",
             "stock-revised-down",
@@ -18,19 +24,33 @@ _CAUTIONS = (
         ),
         N_("Use this fit with care: its answer has shifted as years were added."),
     ),
-    (
-        ("msy-from-priors", "b-bmsy-from-priors", "start-matters"),
+    "priors": (
+        ("msy-from-priors", "b-bmsy-from-priors"),
         N_("Use this fit with care: its answer leans on assumptions that the data cannot confirm."),
     ),
-    (
+    "start": (
+        ("start-matters", "start-disputed"),
+        N_("Use this fit with care: its answer depends on how depleted the stock began."),
+    ),
+    "plausibility": (
         ("fast-growth", "starts-above-capacity"),
         N_("Use this fit with care: some of its estimates are hard to believe."),
     ),
-    (("short-series", "low-contrast"), N_("Use this fit with care: these data say little about the stock.")),
-    (("index-pattern", "catch-pattern"), N_("Use this fit with care: it misses a pattern in the data.")),
-    (("msy-wide", "status-wide"), N_("Use this fit with care: its ranges are wide.")),
-    (("no-skill",), N_("Use this fit with care: it predicts the index no better than “same as last year”.")),
-)
+    "data": (
+        ("short-series", "low-contrast"),
+        N_("Use this fit with care: these data say little about the stock."),
+    ),
+    "pattern": (
+        ("index-pattern", "catch-pattern"),
+        N_("Use this fit with care: it misses a pattern in the data."),
+    ),
+    "width": (("msy-wide", "status-wide"), N_("Use this fit with care: its ranges are wide.")),
+    "skill": (
+        ("no-skill",),
+        N_("Use this fit with care: it predicts the index no better than “same as last year”."),
+    ),
+}
+KINDS = {code: kind for kind, (codes, _text) in _CAUTIONS.items() for code in codes}
 _CONCERNS = {
     "out-of-time": N_("Time ran out before the search for the best fit had finished."),
     "noise-swamps-growth": N_(
@@ -68,6 +88,7 @@ _CONCERNS = {
         "Fits that ended earlier put fishing {percent}% lower than it now seems it was."
     ),
     "no-skill": N_("In its last years the fit predicted the index no better than “same as last year”."),
+    "start-disputed": N_("The data fit clearly better if the stock began otherwise than you stated."),
     "start-matters": N_(
         "Today's stock could be {low} or {high} times the level that gives MSY, depending on how depleted it "
         "was in the first year. State that if you know it."
@@ -92,7 +113,7 @@ def trust_text(fit: StateSpaceFit, _: Translate = english) -> str:
     if not fit.reliable or not fit.concerns:
         return fitting.trust_text(fit, _)
     found = {concern.code for concern in fit.concerns}
-    return _(next(text for codes, text in _CAUTIONS if found.intersection(codes)))
+    return _(next(text for codes, text in _CAUTIONS.values() if found.intersection(codes)))
 
 
 def concern_text(concern: Concern, _: Translate = english, number: WriteNumber = figures) -> str:

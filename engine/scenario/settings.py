@@ -11,7 +11,7 @@ from engine.model import Model
 
 LEAST_YEARS, USUAL_YEARS = 5, 50
 _CALENDAR = (1000, 3000)
-_TERM_LENGTH = 40
+TERM_LENGTH = 40
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,11 @@ def check_text(text: object, limit: int) -> str | None:
 def _terms(table: object) -> Terms:
     terms = {}
     for key, text in checked_table(table, "terms", [each.name for each in fields(Terms)]).items():
-        if (tidy := check_text(text, _TERM_LENGTH)) is None:
+        if (tidy := check_text(text, TERM_LENGTH)) is None:
             raise InputError(
                 "A name or a unit must be plain text of at most {limit} characters.",
                 field=key,
-                limit=_TERM_LENGTH,
+                limit=TERM_LENGTH,
             )
         terms[key] = tidy
     return Terms(**terms)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from engine.budget import Budget
 from engine.errors import InputError
-from engine.fishery.fitting import Fit, fit_schaefer
+from engine.fishery.fitting import Assumptions, Fit, StateSpaceFit, fit_schaefer, fit_state_space
 from engine.fishery.fitting.search import Start
 from engine.numerals import Mark
 from engine.tables.assemble import Reading, assemble_series
@@ -60,7 +60,7 @@ class Examination:
     stock: str | None = None
     obstacle: Obstacle | None = None
     reading: Reading | None = None
-    fit: Fit | None = None
+    fit: Fit | StateSpaceFit | None = None
 
 
 def examine(
@@ -71,8 +71,12 @@ def examine(
     decimal: Mark | None = None,
     start: Start | Literal["auto"] = "auto",
     budget: Budget | None = None,
+    assumptions: Assumptions | None = None,
 ) -> Examination:
-    """`roles` overrides what is detected, by column label. A `stock` that is not there is asked for."""
+    """`roles` overrides what is detected, by column label. A `stock` that is not there is asked for.
+
+    The fit is the state-space one if there are `assumptions`, and otherwise the yearly one from `start`.
+    """
     found = Examination()
     try:
         tables = read_tables(files)
@@ -84,7 +88,11 @@ def examine(
         )
         previews = tuple(_preview(table, detected, selection) for table in tables)
         found = Examination(previews, tuple(stocks), selection.stock)
-        reading = assemble_series(tables, selection)
+        reading = assemble_series(tables, selection, gaps=assumptions is not None)
+        if assumptions:
+            return replace(
+                found, reading=reading, fit=fit_state_space(reading.series, assumptions, budget=budget)
+            )
         return replace(found, reading=reading, fit=fit_schaefer(reading.series, start=start, budget=budget))
     except InputError as error:
         return replace(found, obstacle=Obstacle(error.template, error.field, error.values))

@@ -12,6 +12,7 @@ from app.language.catalogues import LOCALES, catalogue
 from app.lessons import LESSONS, lesson_named
 from app.tabs.learn.marking import TERM
 from engine.catalog import CATALOG, built_in
+from engine.fishery.fitting.transfer import with_shape
 from tests.support.catalogues import message_calls, source_messages, untranslated
 from tests.support.programs import ROOT
 
@@ -20,7 +21,7 @@ pytestmark = pytest.mark.parametrize("language", [code for code in LANGUAGES if 
 
 
 def model_texts():
-    for model in map(built_in, CATALOG):
+    for model in (*map(built_in, CATALOG), with_shape(built_in("gordon-schaefer"), "r")[0]):
         yield from (model.name, model.description, model.time_unit)
         yield from (*model.notes, *model.corrections, *model.sources, *(each.text for each in model.remarks))
         for part in (*model.states, *model.parameters):

@@ -16,19 +16,26 @@ from app.components.widgets import Node, widget
 from app.language import N_, _
 from app.page import Tab, View
 from app.page.digest import digest
-from app.tabs.data import columns, plots, sources, use, verdict
+from app.tabs.data import checks, columns, plots, settings, sources, use, verdict
+from engine.fishery.fitting import StateSpaceFit
 from engine.fishery.fitting.transfer import fitted_stock
 from engine.tables.examination import Examination, examine
 
-_SECONDS = 15
+_SECONDS = 30
 
 
 def _layout(view: View) -> Node:
     top = [
-        html.Section([html.Div(id="data-files"), html.Div(id="data-columns")], className="card data-source"),
+        html.Section(
+            [html.Div(id=f"data-{id}") for id in ("files", "columns", "settings")],
+            className="card data-source",
+        ),
         html.Div([job_status("fit"), html.Div(id="data-verdict")], className="data-answer"),
     ]
-    return [html.Div(top, className="data-top"), html.Div(id="data-use"), html.Div(id="data-plots")]
+    return [
+        html.Div(top, className="data-top"),
+        *(html.Div(id=f"data-{id}") for id in ("use", "checks", "plots")),
+    ]
 
 
 def _draw(view: View) -> None:
@@ -39,15 +46,15 @@ def _draw(view: View) -> None:
     if not files:
         view.put("data-verdict", sources.guide())
         return
-    choices = columns.choices(view)
-    question = [digest(files), digest(choices, view.display.language, view.style)]
+    choices, how = columns.choices(view), settings.choices(view)
+    question = [digest(files), digest(choices, how, view.display.language, view.style)]
     held = _table(view.local.get("drawn"))
     if held.get("question") != question:
         job = partial(view.job, label=_("Fitting"), seconds=_SECONDS, wait=0.5, private=True)
-        found = job("fit", examine, files, **choices)
+        found = job("fit", examine, files, **choices, **settings.arguments(how))
         if found is None:
             if held.get("files") == question[0]:  # The controls stay while their new answer is awaited.
-                view.put("data-columns", held.get("columns"))
+                _show_controls(view, held)
             return
         held = {"question": question, "files": question[0], **_drawn(view, found)}
         view.keep("drawn", held)
@@ -70,16 +77,26 @@ def _drawn(view: View, found: Examination) -> dict[str, Any]:
         drawn |= {"plots": plots.drawn(found.fit, found.reading.catch_unit, view.style)}
         if found.fit.reliable:
             drawn |= {"stock": asdict(fitted_stock(found.fit)), "unit": found.reading.catch_unit}
-            drawn |= {"doubtful": bool(found.fit.concerns)}
+            drawn |= {"doubtful": bool(found.fit.concerns), "name": found.stock}
+            drawn |= {"checks": checks.listed(found.fit)} if isinstance(found.fit, StateSpaceFit) else {}
     return drawn
+
+
+def _show_controls(view: View, held: dict[str, Any]) -> None:
+    view.put("data-columns", held.get("columns"))
+    view.put("data-settings", settings.panel(view) if held.get("columns") else None)
 
 
 def _show(view: View, held: dict[str, Any]) -> None:
     """`held` is not trusted: it goes back to the browser that sent it, or is checked where it is used."""
-    view.put("data-columns", held.get("columns"))
+    _show_controls(view, held)
     view.put("data-verdict", held.get("verdict"))
-    drawn = {name: _table(each) for name, each in _table(held.get("plots")).items() if name in plots.TITLES}
-    view.put("data-plots", plots.frames(drawn))
+    checking = "checks" in held and view.local.get("checking")
+    titles = plots.TITLES | (plots.CHECK_TITLES if checking else {})
+    drawn = {name: _table(each) for name, each in _table(held.get("plots")).items() if name in titles}
+    view.put("data-plots", plots.frames(plots.TITLES, drawn))
+    if checking:
+        view.put("data-checks", checks.panel(held["checks"], plots.frames(plots.CHECK_TITLES, drawn)))
     for name, each in drawn.items():
         table = partial(Table, each.get("headings", ()), each.get("rows", ()))
         view.plot(name, each.get("figure", {}), summary=each.get("summary", ""), table=table)

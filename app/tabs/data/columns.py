@@ -19,12 +19,11 @@ _MOST_CHOICES = 100
 
 def choices(view: View) -> dict[str, Any]:
     """The user's answers, as arguments of `examine`."""
-    stock, decimal, start = (view.local.get(name) for name in ("stock", "decimal", "start"))
+    stock, decimal = (view.local.get(name) for name in ("stock", "decimal"))
     return {
         "roles": _roles(view.local.get("roles")),
         "stock": stock if isinstance(stock, str) else None,
         "decimal": {"point": ".", "comma": ","}.get(str(decimal)),
-        "start": start if start in ("unfished", "free") else "auto",
     }
 
 
@@ -50,17 +49,8 @@ def panel(found: Examination) -> Node:
     picker = (
         choice("local.data.stock", _("Stock to fit"), stocks, default="") if len(found.stocks) > 1 else None
     )
-    starts = [("auto", _("As the data suggest")), ("unfished", _("Unfished")), ("free", _("Estimated"))]
-    settings = [
-        choice("local.data.start", _("The stock in the first year"), starts, default="auto", segmented=True),
-        decimal_choice(),
-    ]
     several = len(found.previews) > 1
-    return [
-        picker,
-        html.Div([_preview(each, several) for each in found.previews]),
-        fold(_("Settings of the fit"), html.Div(settings, className="toolbar")),
-    ]
+    return [picker, html.Div([_preview(each, several) for each in found.previews])]
 
 
 def decimal_choice() -> Node:

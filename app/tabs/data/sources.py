@@ -19,7 +19,20 @@ from engine.tables.limits import MAX_BYTES, MAX_FILES
 
 _ACCEPT = ".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xlsb,.xls,.ods,.inp,.a7inp,.htm,.html"
 # All that depends on which data are loaded.
-_ANSWERS = ("roles", "stock", "decimal", "start", "drawn", "using", "unit", "effort")
+_ANSWERS = (
+    "roles",
+    "stock",
+    "decimal",
+    "start",
+    "drawn",
+    "using",
+    "unit",
+    "effort",
+    "growth",
+    "depletion",
+    "checking",
+    "name",
+)
 
 
 def is_example(view: View) -> bool:

@@ -4,13 +4,14 @@ from dash import html
 
 from app.components.controls import button
 from app.components.glossary import tip
-from app.components.layout import fold, hint
+from app.components.layout import fold, hint, toolbar
 from app.components.tables import cell, data_table
 from app.components.widgets import Node, widget
 from app.language import _, error_text, number, percent
+from app.tabs.data import checks
 from app.tabs.data.columns import decimal_choice
+from app.wording import state_space
 from app.wording.fitting import (
-    concern_text,
     note_text,
     range_text,
     roughly,
@@ -19,7 +20,9 @@ from app.wording.fitting import (
     trust_text,
 )
 from bionomic.wording.reading import is_warning
-from engine.fishery.fitting import Fit
+from bionomic.wording.state_space import KINDS
+from engine.fishery.fitting import Fit, StateSpaceFit
+from engine.fishery.fitting.summary import Summary, summary_of
 from engine.tables import Reading
 from engine.tables.examination import Examination, Obstacle
 
@@ -30,26 +33,41 @@ def panel(found: Examination) -> Node:
     if found.obstacle:
         return _obstacle(found.obstacle)
     assert found.fit and found.reading
-    fit, notes = found.fit, found.reading.notes
+    fit, notes, summary = found.fit, found.reading.notes, summary_of(found.fit)
     # Beside a fatal concern, the lesser ones would only distract.
-    doubts = [concern_text(concern) for concern in fit.concerns if fit.reliable or concern.fatal]
-    doubts += [note_text(note) for note in notes if is_warning(note)]
+    concerns = [concern for concern in fit.concerns if fit.reliable or concern.fatal]
+    if isinstance(fit, StateSpaceFit):
+        trust, start = state_space.trust_text(fit), state_space.start_text(fit)
+        # The others are a click away, with their checks. These the user can do something about.
+        concerns = [each for each in concerns if each.fatal or KINDS[each.code] in ("priors", "start")]
+    else:
+        trust, start = trust_text(fit), start_text(fit)
+    doubts = [
+        *map(state_space.concern_text, concerns),
+        *(note_text(note) for note in notes if is_warning(note)),
+    ]
     reasons = html.Ul([html.Li(text) for text in doubts]) if doubts else None
-    remarks = hint(" ".join([start_text(fit), *(note_text(note) for note in notes if not is_warning(note))]))
-    if not fit.reliable:
+    remarks = hint(" ".join([start, *(note_text(note) for note in notes if not is_warning(note))]))
+    if summary is None:
         advice = _(
             "More years, a better index, or years in which the stock both fell and recovered would help."
         )
-        return _card("bad", trust_text(fit), reasons, html.P(advice), remarks)
+        return _card("bad", trust, reasons, html.P(advice), remarks)
+    actions = [button(_("Use this fishery"), edits={"local.data.using": True}, look="primary")]
+    if isinstance(fit, StateSpaceFit):
+        actions.append(checks.opener())
+        details = fold(_("All estimates and priors"), *checks.details(fit))
+    else:
+        details = fold(_("All estimates and checks"), *_details(fit, found.reading))
     return _card(
         "warning" if fit.concerns else "good",
-        trust_text(fit),
+        trust,
         reasons,
-        _headline(fit, found.reading.catch_unit),
-        html.P(status_text(fit)),
-        button(_("Use this fishery"), edits={"local.data.using": True}, look="primary"),
+        _headline(summary, found.reading.catch_unit),
+        html.P(status_text(summary)),
+        toolbar(*actions),
         remarks,
-        fold(_("All estimates and checks"), *_details(fit, found.reading)),
+        details,
     )
 
 
@@ -71,22 +89,21 @@ def _obstacle(obstacle: Obstacle) -> Node:
     )
 
 
-def _headline(fit: Fit, unit: str) -> Node:
+def _headline(found: Summary, unit: str) -> Node:
     def figure(title: Node, value: str, after: str, span: str) -> Node:
         amount = html.Div([html.Strong(value), f" {after}"])
         return html.Div([html.Div(title), amount, html.Small(_("95% range: {span}", span=span))])
 
-    found = fit.estimate
     msy = tip(_("Largest sustainable catch (MSY)"), _("The most that can be caught every year, for ever."))
     yearly = _("{unit} a year", unit=unit).strip()
     return html.Div(
         [
-            figure(msy, roughly(found.msy), yearly, range_text(fit.intervals["msy"], roughly)),
+            figure(msy, roughly(found.msy), yearly, range_text(found.msy_interval, roughly)),
             figure(
-                _("Stock in {year}", year=str(fit.series.years[-1])),
+                _("Stock in {year}", year=str(found.series.years[-1])),
                 percent(found.depletion),
                 _("of unfished"),
-                range_text(fit.intervals["depletion"], percent),
+                range_text(found.depletion_interval, percent),
             ),
         ],
         className="fit-headline",

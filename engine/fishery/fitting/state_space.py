@@ -16,6 +16,7 @@ from engine.fishery.fitting.statespace import verdict
 from engine.fishery.fitting.statespace.diagnostics import Checks, run_checks, signal
 from engine.fishery.fitting.statespace.estimates import Estimates, estimates_of, joint_draws
 from engine.fishery.fitting.statespace.likelihood import Likelihood, Observations
+from engine.fishery.fitting.statespace.mixture import Mixture, mixture_around
 from engine.fishery.fitting.statespace.posterior import Posterior
 from engine.fishery.fitting.statespace.priors import Assumptions, Prior, priors_for
 from engine.fishery.fitting.statespace.search import find_optima
@@ -71,7 +72,9 @@ def fit_state_space(
     priors = priors_for(series, assumptions)
     likelihood = Likelihood(Observations.of(series, closures=not priors.spict), priors)
     best, *others = (Posterior(likelihood, each) for each in find_optima(likelihood, budget.portion(0, 0.5)))
-    estimates, converged = estimates_of(best), best.optimum.covariance is not None
+    converged = best.optimum.covariance is not None
+    mixture = mixture_around(best, budget) if converged and not priors.spict else Mixture.of_one(best)
+    estimates = estimates_of(best, mixture)
     gain, checks = signal(likelihood, best.mode), None
     if budget.spent:
         concerns = [Concern("out-of-time", True)]
@@ -84,7 +87,7 @@ def fit_state_space(
             *verdict.about_data(series, estimates, gain),
             *verdict.about_estimates(estimates),
             *verdict.about_rivals(estimates, rivals),
-            *verdict.about_checks(series, assumptions, estimates, best.mode.nll, checks),
+            *verdict.about_checks(series, assumptions, estimates, checks),
         ]
     return StateSpaceFit(
         series=series,
@@ -96,5 +99,5 @@ def fit_state_space(
         signal=gain,
         checks=checks,
         concerns=tuple(sorted(concerns, key=lambda concern: not concern.fatal)),
-        draws=None if any(concern.fatal for concern in concerns) else joint_draws(best),
+        draws=None if any(concern.fatal for concern in concerns) else joint_draws(mixture),
     )

@@ -13,7 +13,8 @@ from app.tabs.data import TAB
 from app.wording.fitting import note_text
 from bionomic.wording.state_space import concern_text
 from engine.errors import InputError
-from engine.fishery.fitting import Concern, example_series, fit_schaefer
+from engine.fishery.fitting import Assumptions, Concern, example_series, fit_schaefer, fit_state_space
+from engine.scenario.settings import Terms
 from engine.tables import Note
 from tests.support.visits import Visit, as_sent
 
@@ -25,12 +26,50 @@ def table(header="year,catch,cpue", index=SERIES.indices[0]):
     return "\n".join([header, *(",".join(map(str, row)) for row in rows)])
 
 
-def uploaded(text):
-    return Visit(TAB).act("data-files", [as_sent("mine.csv", text)])
+def uploaded(text, **local):
+    return Visit(TAB).draw(**local).act("data-files", [as_sent("mine.csv", text)])
 
 
-def test_a_sound_fit_is_drawn_once_and_then_held_by_the_browser():
+def test_the_checks_are_a_click_further_in_and_need_no_new_fit():
     visit = uploaded(table())
+    assert "The fit is sound" in visit.shown("data-verdict")
+    assert "not taken to be unfished in 1990" in visit.shown("data-verdict")
+    assert set(visit.figures) == {"fit-stock", "fit-kobe", "fit-catch"}
+    assert set(visit.draw(checking=True).figures) > {"fit-one-step", "fit-peels", "fit-hindcasts"}
+    assert visit.shown("data-checks").count('"passed"') == 7
+    assert visit.jobs == ["fit"]
+    for figure in visit.figures.values():
+        go.Figure(figure)
+
+
+def test_what_the_user_knows_reaches_the_fit_and_a_gap_in_the_catches_is_told():
+    lines = table().splitlines()
+    visit = uploaded("\n".join(lines[:10] + lines[11:])).draw(
+        growth="medium", depletion="unfished", shape="fox"
+    )
+    assert "As you stated, the stock in 1990 was taken to be 85 to 115%" in visit.shown("data-verdict")
+    assert "No catch is given for 1999" in visit.shown("data-verdict")
+    assert "0.2 to 0.8" in visit.shown("data-verdict")
+    assert visit.act("data-use").scenario.parameters["n"] == 1.001
+    assert "1999 is missing" in visit.draw(method="yearly").shown("data-verdict")
+
+
+def test_a_fishery_arrives_in_manage_with_its_shape_noise_year_and_units_and_no_price():
+    visit = uploaded(table("year,catch (boxes),cpue")).draw(using=True, name="hake").act("data-use")
+    scenario, found = from_link(to_link(visit.scenario)), fit_state_space(SERIES, Assumptions()).estimates
+    assert [scenario.parameters[name] for name in "rKn"] == [found.values[name] for name in "rKn"]
+    assert (scenario.tab, set(scenario.parameters)) == ("manage", {*"rKqnE"})
+    assert scenario.starts[0]["x"] == found.biomass.values[-1]
+    assert scenario.sections.fit.names == ("r", "K", "q", "x", "n")
+    assert (scenario.sections.manage.first_year, scenario.sections.manage.terms) == (
+        2025,
+        Terms("hake", "boxes"),
+    )
+    assert scenario.sections.manage.chance.noise == pytest.approx(found.values["process_noise"], rel=0.01)
+
+
+def test_a_yearly_fit_is_drawn_once_and_then_held_by_the_browser():
+    visit = uploaded(table(), method="yearly")
     assert "The fit is sound" in visit.shown("data-verdict")
     assert set(visit.draw(using=True, price="5").figures) == {
         "fit-stock",
@@ -56,9 +95,13 @@ def test_an_unreliable_fit_shows_the_data_and_no_estimate():
         visit.act("data-use")
 
 
-def test_a_fishery_arrives_in_manage_at_full_precision_and_survives_its_link():
-    visit = uploaded(table("year,catch (1000 t),cpue")).draw(using=True).act("data-use")
-    assert (visit.scenario.tab, set(visit.view.errors)) == ("data", {"local.data.price", "local.data.cost"})
+def test_a_yearly_fit_arrives_in_manage_at_full_precision_and_survives_its_link():
+    visit = (
+        uploaded(table("year,catch (1000 t),cpue"), method="yearly")
+        .draw(using=True, price="2")
+        .act("data-use")
+    )
+    assert (visit.scenario.tab, set(visit.view.errors)) == ("data", {"local.data.cost"})
     assert "2500 or 2.5?" in visit.draw(price="2,500").view.errors["local.data.price"]
     visit.draw(price="2,5", cost="900")
     assert "Still assumed: price, cost of effort and fleet response" in visit.shown("data-use")
@@ -70,7 +113,9 @@ def test_a_fishery_arrives_in_manage_at_full_precision_and_survives_its_link():
 
 
 def test_the_warning_about_a_fit_goes_with_it():
-    visit = uploaded("\n".join(table().splitlines()[:15])).draw(price="2000", cost="900")
+    visit = uploaded(
+        table(index=[each if k % 3 == 0 else "" for k, each in enumerate(SERIES.indices[0])])
+    ).draw(price="2000", cost="900")
     assert "with care" in visit.shown("data-verdict")
     assert "with care" in visit.act("data-use").scenario.model.description
 
@@ -85,7 +130,7 @@ def test_damaged_uncertainty_is_refused(fit):
 def test_the_example_and_the_filled_template_are_read_in_either_language(language):
     with speaking(language):
         visit = Visit(TAB).act("data-example")
-        assert visit.local["drawn"]["stock"]["r"] == pytest.approx(fit_schaefer(SERIES).estimate.r, rel=1e-3)
+        assert visit.local["drawn"]["stock"]["r"] == pytest.approx(0.45, rel=0.1)
         (template,) = visit.act("data-download", "template").downloads.values()
         header, mark = template.decode().splitlines()[0], ";" if language == "es" else ","
         rows = zip(SERIES.years, SERIES.catch, SERIES.catch / SERIES.indices[0, :-1], strict=False)
@@ -108,6 +153,7 @@ def test_a_file_that_is_too_large_is_refused_and_the_data_stay():
 @pytest.mark.parametrize("junk", [7, "x", [[1, 2], None], {"question": 1}])
 def test_junk_from_the_browser_counts_as_no_answer(junk):
     names = ("roles", "stock", "decimal", "start", "drawn", "using", "unit", "model")
+    names += ("method", "shape", "growth", "depletion", "checking", "name", "currency")
     assert "The fit is sound" in uploaded(table()).draw(**dict.fromkeys(names, junk)).shown("data-verdict")
 
 

@@ -162,5 +162,8 @@ def _other_starts(posterior: Posterior, budget: Budget) -> Iterator[tuple[str, M
         likelihood = replace(posterior.likelihood, priors=with_depletion(posterior.likelihood.priors, name))
         found = refit(likelihood, posterior.optimum, budget)
         if found.covariance is not None:
-            values = estimates_of(Posterior(likelihood, found)).values
-            yield name, {key: values[key] for key in ("msy", "b_bmsy", "f_fmsy")} | {"nll": found.mode.nll}
+            values, excess = (
+                estimates_of(Posterior(likelihood, found)).values,
+                found.mode.nll - posterior.mode.nll,
+            )
+            yield name, {key: values[key] for key in ("msy", "b_bmsy", "f_fmsy")} | {"excess_nll": excess}

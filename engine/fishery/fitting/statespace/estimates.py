@@ -1,6 +1,6 @@
 """What a state-space fit says of the stock, in the data's units."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +9,13 @@ from engine.arrays import Floats, Ints
 from engine.fishery.fitting.intervals import Interval
 from engine.fishery.fitting.statespace.kernels import CAPACITY, SDB, SDC, SDF, SDI, SHAPE, SLOTS, STEPS, Q
 from engine.fishery.fitting.statespace.likelihood import Observations, slot_of
+from engine.fishery.fitting.statespace.mixture import Mixture
 from engine.fishery.fitting.statespace.posterior import Linear, Posterior, log_references
-from engine.fishery.fitting.statespace.priors import Z95
 
 _DRAWS = 400
 _PARAMETERS = {"K": CAPACITY, "n": SHAPE, "process_noise": SDB, "fishing_noise": SDF, "catch_noise": SDC}
+# A logarithm, the slots of the state that is a term of it, and a factor that is 0 for F during a closure.
+_Quantity = tuple[Linear, Ints | None, Floats | float]
 
 
 @dataclass(frozen=True)
@@ -54,14 +56,7 @@ def _year_ends(data: Observations) -> Ints:
     return slots
 
 
-def _course(
-    posterior: Posterior, quantity: Linear, slots: Ints | None, factor: Floats | float = 1.0
-) -> Course:
-    value, reach = factor * np.exp(quantity.value), np.exp(Z95 * np.sqrt(posterior.variance(quantity, slots)))
-    return Course(value, value / reach, value * reach)
-
-
-def _status(posterior: Posterior, slots: Ints) -> dict[str, tuple[Linear, Ints, Floats | float]]:
+def _status(posterior: Posterior, slots: Ints) -> dict[str, _Quantity]:
     at = posterior.references
     return {
         "b_bmsy": (posterior.stock(slots) - at["bmsy"], slots, 1.0),
@@ -70,17 +65,47 @@ def _status(posterior: Posterior, slots: Ints) -> dict[str, tuple[Linear, Ints, 
     }
 
 
-def estimates_of(posterior: Posterior) -> Estimates:
-    data, theta = posterior.likelihood.data, posterior.mode.theta
-    ends, first = _year_ends(data), slot_of(0)
-    quantities: dict[str, tuple[Linear, Ints | None, Floats | float]] = {
+def _quantities(posterior: Posterior) -> dict[str, _Quantity]:
+    first = slot_of(0)
+    return {
         **{name: (each, None, 1.0) for name, each in posterior.references.items()},
         **{name: (posterior.parameter(which), None, 1.0) for name, which in _PARAMETERS.items()},
         "start": (posterior.state(first), first, 1.0),
-        **_status(posterior, ends[-1]),
+        **_status(posterior, _year_ends(posterior.likelihood.data)[-1]),
     }
-    found = {name: _course(posterior, *each) for name, each in quantities.items()}
-    starts, yearly = slot_of(STEPS * np.arange(len(data.catches))), _status(posterior, ends)
+
+
+def _paths(posterior: Posterior) -> dict[str, _Quantity]:
+    data = posterior.likelihood.data
+    starts, status = slot_of(STEPS * np.arange(len(data.catches))), _status(posterior, _year_ends(data))
+    return {
+        "biomass": (posterior.stock(starts), starts, 1.0),
+        "b_bmsy": status["b_bmsy"],
+        "f_fmsy": status["f_fmsy"],
+    }
+
+
+def _courses(
+    best: Posterior, mixture: Mixture, quantities: Callable[[Posterior], dict[str, _Quantity]]
+) -> dict[str, Course]:
+    """The values of the best fit, with the limits of the mixture."""
+    means, variances = [], []
+    for part in mixture.parts:
+        own = quantities(part).values()
+        means.append(np.hstack([each.value for each, _, _ in own]))
+        variances.append(np.hstack([part.variance(each, slots) for each, slots, _ in own]))
+    limits, found, start = mixture.limits(np.array(means), np.sqrt(variances)), {}, 0
+    for name, (each, _, factor) in quantities(best).items():
+        low, high = limits[:, start : (start := start + each.value.size)].reshape(2, *each.value.shape)
+        logs = (each.value, np.minimum(low, each.value), np.maximum(high, each.value))
+        found[name] = Course(*(factor * np.exp(log) for log in logs))
+    return found
+
+
+def estimates_of(best: Posterior, mixture: Mixture | None = None) -> Estimates:
+    """Without a `mixture`, the intervals are the delta method's."""
+    data, theta, mixture = best.likelihood.data, best.mode.theta, mixture or Mixture.of_one(best)
+    found, ends = _courses(best, mixture, _quantities), _year_ends(data)
     within = slot_of(np.arange(STEPS * len(ends)).reshape(-1, STEPS))
     year, place = divmod(int(ends[-1]), SLOTS)
     return Estimates(
@@ -89,24 +114,27 @@ def estimates_of(posterior: Posterior) -> Estimates:
             name: Interval(*(float(end) if np.isfinite(end) else None for end in (each.low, each.high)))
             for name, each in found.items()
         },
-        from_priors={name: posterior.from_priors(*each[:2]) for name, each in quantities.items()},
+        from_priors={name: best.from_priors(*each[:2]) for name, each in _quantities(best).items()},
         q=tuple(np.exp(theta[Q::2] - theta[CAPACITY]).tolist()),
         index_noise=tuple(np.exp(theta[SDI::2]).tolist()),
         status_time=year + place // 2 / STEPS,
-        biomass=_course(posterior, posterior.stock(starts), starts),
-        b_bmsy=_course(posterior, *yearly["b_bmsy"]),
-        f_fmsy=_course(posterior, *yearly["f_fmsy"]),
-        mean_biomass=np.exp(posterior.mode.states[within] + theta[CAPACITY]).mean(axis=1),
+        mean_biomass=np.exp(best.mode.states[within] + theta[CAPACITY]).mean(axis=1),
+        **_courses(best, mixture, _paths),
     )
 
 
-def joint_draws(posterior: Posterior) -> dict[str, Floats]:
+def joint_draws(mixture: Mixture) -> dict[str, Floats]:
     """Equally likely values of r, K, n, msy, b_bmsy, f_fmsy, `stock` after the last catch, and
     `fished_stock` in the middle of the last year with any."""
+    posterior, random = mixture.parts[0], np.random.default_rng(0)
     data = posterior.likelihood.data
     end, last = _year_ends(data)[-1], int(np.flatnonzero(~np.isnan(data.catches[:, 0]))[-1])
     today, fished = slot_of(STEPS * (len(data.catches) - 1)), slot_of(STEPS * last + STEPS // 2)
-    theta, states = posterior.sample(np.array([end, end + 1, today, fished]), _DRAWS)
+    slots, counts = np.array([end, end + 1, today, fished]), mixture.counts(_DRAWS)
+    samples = [
+        part.sample(slots, count, random) for part, count in zip(mixture.parts, counts, strict=True) if count
+    ]
+    theta, states = map(np.vstack, zip(*samples, strict=True))
     at, capacity = log_references(theta, stochastic=posterior.likelihood.priors.spict), theta[:, CAPACITY]
     logs = {
         "r": at["r"],

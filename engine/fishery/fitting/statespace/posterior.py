@@ -108,13 +108,12 @@ class Posterior:
         weights[slot] = 1
         return self.likelihood.covariances(self.mode, weights)
 
-    def sample(self, slots: Ints, count: int) -> tuple[Floats, Floats]:
-        """Joint draws of theta and of the states at `slots`, in opposite pairs and always the same."""
-        random, priors = np.random.default_rng(0), self.likelihood.priors
+    def sample(self, slots: Ints, count: int, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """Joint draws of theta and of the states at `slots`."""
+        priors = self.likelihood.priors
 
         def normal(covariance: Floats) -> Floats:
-            half = random.multivariate_normal(np.zeros(len(covariance)), covariance, count // 2, "ignore")
-            return np.vstack([half, -half])
+            return random.multivariate_normal(np.zeros(len(covariance)), covariance, count, "ignore")
 
         moves = normal(self.covariance)
         unknowns = np.tile(self.mode.unknowns, (len(moves), 1))

@@ -17,13 +17,14 @@ _STARTS = (
     (0.06, 1.0, 0.5, 2.0, 0.05, 0.1, 0.2),
     (0.5, 1.5, 0.7, 2.0, 0.1, 0.1, 0.2),
     (0.25, 2.0, 0.2, 2.0, 0.1, 0.1, 0.2),
-    (0.3, 1.2, 0.5, 2.0, 0.02, 0.2, 0.4),
-    (0.15, 1.3, 0.7, 2.0, 0.01, 0.3, 0.01),
 )
+# SPiCT's priors put no floor under the noises, and so allow more optima.
+_QUIET_STARTS = ((0.3, 1.2, 0.5, 2.0, 0.02, 0.2, 0.4), (0.15, 1.3, 0.7, 2.0, 0.01, 0.3, 0.01))
 _MOST_ITERATIONS = 300
 _LONGEST_STEP = 1.0
 _GAIN = 1e-7  # The search ends when a step promises to lower the objective by less.
-_CONVERGED_GAIN = 1e-4
+_CONVERGED_GAIN, _ROUGH_GAIN = 1e-4, 1e-2
+_FLAT = 1e-8  # a curvature
 _DIFFERENCE = 1e-4
 _SMALLEST_NOISE = 1e-5  # Below it rounding swamps the gradient.
 _SAME_NLL, _SAME_PLACE = 0.01, 0.05
@@ -41,9 +42,10 @@ class Optimum:
 def find_optima(likelihood: Likelihood, budget: Budget) -> list[Optimum]:
     """Where the starts led, each place once: the converged first, and of those the best first."""
     ends: list[Mode] = []
-    for count, start in enumerate(_starts(likelihood), 1):
+    starts = list(_starts(likelihood))
+    for count, start in enumerate(starts, 1):
         ends.append(descend(likelihood, start, budget, known=ends))
-        budget.report(count / (len(_STARTS) + 1))
+        budget.report(count / (len(starts) + 1))
     distinct: list[Mode] = []
     for end in sorted(ends, key=lambda mode: mode.nll):
         if not distinct or distinct[-1].nll + _SAME_NLL < end.nll < math.inf:
@@ -58,6 +60,15 @@ def refit(likelihood: Likelihood, near: Optimum, budget: Budget) -> Optimum:
     return finish(likelihood, descend(likelihood, start, budget, near.covariance), budget)
 
 
+def rough_refit(likelihood: Likelihood, near: Optimum, budget: Budget) -> Optimum:
+    """`refit` in a third of the time, and good to about a tenth of a standard error."""
+    start = likelihood.mode(near.mode.unknowns, near.mode)
+    mode = descend(likelihood, start, budget, near.covariance, gain=_ROUGH_GAIN)
+    hessian = None if _is_lost(mode) else _hessian(likelihood, mode, central=False)
+    strict = hessian is not None and np.linalg.eigvalsh(hessian)[0] > _FLAT
+    return Optimum(mode, np.linalg.inv(hessian).astype(float) if hessian is not None and strict else None)
+
+
 def _starts(likelihood: Likelihood) -> Iterator[Mode]:
     data, priors = likelihood.data, likelihood.priors
     steps = np.arange(STEPS * len(data.catches))
@@ -65,7 +76,7 @@ def _starts(likelihood: Likelihood) -> Iterator[Mode]:
     log_catch = np.interp(steps / STEPS, known + 0.5, data.catches[known, 0])
     which = data.indices[:, 1].astype(int)
     levels = np.bincount(which, data.indices[:, 2]) / np.bincount(which)
-    for fmsy, surplus, depletion, shape, sdb, sdc, sdi in _STARTS:
+    for fmsy, surplus, depletion, shape, sdb, sdc, sdi in _STARTS + _QUIET_STARTS * priors.spict:
         unknowns = np.zeros(len(priors.free))
         unknowns[[FMSY, SHAPE, SDB, SDF, SDC]] = np.log(
             [fmsy, max(shape - priors.floors[SHAPE], 0.3), sdb, 0.2, sdc]
@@ -90,6 +101,7 @@ def descend(
     budget: Budget,
     inverse: Floats | None = None,
     known: Sequence[Mode] = (),
+    gain: float = _GAIN,
 ) -> Mode:
     """BFGS, from a guess at the `inverse` Hessian. On coming close to a `known` end, it returns that one.
 
@@ -99,7 +111,7 @@ def descend(
     inverse = 0.05 * np.eye(len(gradient)) if inverse is None else inverse
     for _ in range(_MOST_ITERATIONS):
         direction = -inverse @ gradient
-        if not -direction @ gradient > _GAIN or budget.spent or _is_lost(mode):
+        if not -direction @ gradient > gain or budget.spent or _is_lost(mode):
             break
         for end in known:
             if end.nll <= mode.nll and np.abs(end.unknowns - mode.unknowns).max() < _SAME_PLACE:
@@ -149,9 +161,9 @@ def finish(likelihood: Likelihood, mode: Mode, budget: Budget) -> Optimum:
         if _is_lost(mode) or (hessian := _hessian(likelihood, mode)) is None:
             break
         curvatures, axes = np.linalg.eigh(hessian)
-        inverse = (axes / np.maximum(np.abs(curvatures), 1e-8)) @ axes.T
+        inverse = (axes / np.maximum(np.abs(curvatures), _FLAT)) @ axes.T
         gradient = likelihood.gradient(mode)
-        if curvatures[0] > 1e-8 and gradient @ inverse @ gradient < _CONVERGED_GAIN:
+        if curvatures[0] > _FLAT and gradient @ inverse @ gradient < _CONVERGED_GAIN:
             return Optimum(mode, inverse)
         before, mode = mode, descend(likelihood, mode, budget, inverse)
         if mode is before:
@@ -159,13 +171,14 @@ def finish(likelihood: Likelihood, mode: Mode, budget: Budget) -> Optimum:
     return Optimum(mode, None)
 
 
-def _hessian(likelihood: Likelihood, mode: Mode) -> Floats | None:
-    """Central differences of the exact gradient."""
-    rows = []
-    for step in _DIFFERENCE * np.eye(int(likelihood.priors.free.sum())):
-        up, down = _moved(likelihood, mode, step), _moved(likelihood, mode, -step)
-        if not math.isfinite(up.nll + down.nll):
+def _hessian(likelihood: Likelihood, mode: Mode, central: bool = True) -> Floats | None:
+    """By differences of the exact gradient."""
+    rows, here = [], likelihood.gradient(mode)
+    for step in (_DIFFERENCE if central else _DIFFERENCE / 20) * np.eye(len(here)):
+        sides = [_moved(likelihood, mode, side * step) for side in ((1, -1) if central else (1,))]
+        if not all(math.isfinite(each.nll) for each in sides):
             return None
-        rows.append((likelihood.gradient(up) - likelihood.gradient(down)) / (2 * _DIFFERENCE))
+        up, down = [*map(likelihood.gradient, sides), here][:2]
+        rows.append((up - down) / (len(sides) * step.max()))
     hessian = np.array(rows)
     return (hessian + hessian.T) / 2 if np.isfinite(hessian).all() else None

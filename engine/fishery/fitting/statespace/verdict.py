@@ -13,11 +13,11 @@ from engine.fishery.fitting.statespace.estimates import Estimates
 from engine.fishery.fitting.statespace.priors import Assumptions
 from engine.fishery.fitting.verdict import SIGNIFICANCE, Concern
 
-LEAST_SIGNAL = 1.0  # See `diagnostics.signal`. About one shuffled index in twenty reaches it.
+LEAST_SIGNAL = 2.0  # See `diagnostics.signal`. Few shuffled indices reach it.
 USUAL_RHO = (-0.22, 0.30)  # Hurtado-Ferro et al. (2015)
 MOSTLY_PRIORS = 0.5
-_AS_LIKELY = 2.0  # in nll: a fit this much worse lies within the best one's 95% limits
-_FEWEST_HINDCASTS = 3
+AS_LIKELY = 2.0  # in nll: a fit this much worse lies within the best one's 95% limits
+FEWEST_HINDCASTS = 3
 _FEWEST_RESIDUALS = 8
 _LAGS = 4
 _HEADLINES = ("msy", "b_bmsy", "f_fmsy")
@@ -50,8 +50,8 @@ def about_estimates(estimates: Estimates) -> Iterator[Concern]:
     if math.inf in widths.values() or max(widths.values()) > 1e6:
         yield Concern("unbounded", True)
         return
-    if widths["msy"] > 5**2:
-        yield Concern("msy-too-wide", True, {"factor": math.sqrt(widths["msy"])})
+    if (factor := (spans["msy"].high or math.inf) / values["msy"]) > 5:
+        yield Concern("msy-too-wide", True, {"factor": factor})
     elif widths["msy"] > 2:
         yield Concern("msy-wide", values={"factor": widths["msy"]})
     if widths["b_bmsy"] > 5:
@@ -68,7 +68,7 @@ def about_estimates(estimates: Estimates) -> Iterator[Concern]:
 def about_rivals(best: Estimates, rivals: Sequence[tuple[Estimates, float]]) -> Iterator[Concern]:
     """`rivals` are where the search's other starts ended, each with its excess of nll."""
     for rival, excess in rivals:
-        if 0 <= excess < _AS_LIKELY and any(
+        if 0 <= excess < AS_LIKELY and any(
             rival.values[name] not in best.intervals[name] for name in _HEADLINES
         ):
             yield Concern("rival-fit", values={"msy": rival.values["msy"], "ratio": rival.values["b_bmsy"]})
@@ -76,25 +76,31 @@ def about_rivals(best: Estimates, rivals: Sequence[tuple[Estimates, float]]) -> 
 
 
 def about_checks(
-    series: Series, assumptions: Assumptions, estimates: Estimates, nll: float, checks: Checks | None
+    series: Series, assumptions: Assumptions, estimates: Estimates, checks: Checks | None
 ) -> Iterator[Concern]:
     if checks is None:
         yield Concern("unchecked")
         return
     chances = [pattern_chance(each) for each in (checks.catch_residuals, *checks.index_residuals)]
     level = SIGNIFICANCE / len(chances)
-    if chances[0] < level:
+    # Fishing is seldom a random walk. That matters only where the walk, and not the catches, decides it.
+    if chances[0] < level and estimates.values["catch_noise"] > 0.1:
         yield Concern("catch-pattern")
     if names := [name for name, p in zip(series.index_names, chances[1:], strict=True) if p < level]:
         yield Concern("index-pattern", values={"name": ", ".join(names)})
     yield from _about_peels(checks)
-    if len(checks.hindcasts) >= _FEWEST_HINDCASTS and checks.mase > 1:
+    if len(checks.hindcasts) >= FEWEST_HINDCASTS and checks.mase > 1:
         yield Concern("no-skill")
+    others = checks.other_starts.values()
     if assumptions.depletion == "unknown":
-        plausible = [each for each in checks.other_starts.values() if each["nll"] < nll + _AS_LIKELY]
-        ratios = [estimates.values["b_bmsy"], *(each["b_bmsy"] for each in plausible)]
+        ratios = [
+            estimates.values["b_bmsy"],
+            *(each["b_bmsy"] for each in others if each["excess_nll"] < AS_LIKELY),
+        ]
         if max(ratios) > 1.5 * min(ratios):
             yield Concern("start-matters", values={"low": min(ratios), "high": max(ratios)})
+    elif any(each["excess_nll"] < -AS_LIKELY for each in others):
+        yield Concern("start-disputed")
 
 
 def _about_peels(checks: Checks) -> Iterator[Concern]:

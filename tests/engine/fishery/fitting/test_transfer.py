@@ -5,7 +5,7 @@ import pytest
 
 from engine.catalog import CATALOG, built_in
 from engine.errors import InputError
-from engine.fishery.fitting import example_series, fit_schaefer
+from engine.fishery.fitting import Assumptions, example_series, fit_schaefer, fit_state_space
 from engine.fishery.fitting.transfer import fitted_stock, growth_parameter, transfer
 from engine.model.evaluation import evaluate
 
@@ -69,3 +69,18 @@ def test_an_unreliable_fit_and_a_free_cost_are_refused(fit):
         fitted_stock(replace(fit, draws=None))
     with pytest.raises(InputError, match="above zero"):
         transfer(fitted_stock(fit), built_in("gordon-schaefer"), price=1, cost=0, effort=1)
+
+
+@pytest.mark.parametrize("economics", [{}, {"price": 2000, "cost": 900}])
+@pytest.mark.parametrize("shape", ["free", "schaefer", "fox"])
+def test_the_scenario_grows_as_the_state_space_fit_does(shape, economics):
+    fit = fit_state_space(example_series(), Assumptions(shape), check=False)
+    stock, found = fitted_stock(fit), fit.estimates.values
+    moved = transfer(stock, built_in("gordon-schaefer"), effort=50, **economics)
+    stocks = np.linspace(1e-6, found["K"], 4001)
+    surplus = evaluate(moved.model, moved.model.states[0].equation, {"x": stocks, "E": 0.0})
+    assert (surplus.max(), stocks[surplus.argmax()]) == pytest.approx((found["msy"], found["bmsy"]), rel=2e-3)
+    assert evaluate(moved.model, "q*E*x", {"x": stock.last_stock, "E": 50}) == pytest.approx(stock.last_catch)
+    assert len(moved.uncertain) == len(moved.factors[0]) == (5 if shape == "free" else 4)
+    assert np.log(moved.factors)[:, 3].std() == pytest.approx(np.log(fit.draws["stock"]).std(), rel=0.3)
+    assert bool(moved.model.fishery.price) == bool(economics)
