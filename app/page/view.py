@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -20,6 +21,7 @@ from engine.dynamics.results import Portrait
 from engine.errors import InputError
 from engine.model import Model
 from engine.model.compiled import compiled, is_compiled, prepare, prepare_each
+from engine.model.conservation import conserved_totals
 from engine.model.in_use import model_in_use
 
 Value = TypeVar("Value", bool, float, str)
@@ -59,6 +61,19 @@ class View:
     def portrait(self) -> Portrait:
         """Equilibria, trajectories and fates."""
         return recent_portrait(self.scenario)
+
+    @cached_property
+    def started_model(self) -> Model:
+        """For jobs that hold conserved totals at the model's start: with the scenario's first start as that.
+
+        Any other model is left as it is, so that moving a start asks for no new job.
+        """
+        model = model_in_use(self.model, self.parameters)
+        if not conserved_totals(model, self.parameters):
+            return self.model
+        start = self.scenario.starts[0]
+        states = (replace(state, start=start.get(state.name, state.start)) for state in self.model.states)
+        return replace(self.model, states=tuple(states))
 
     def option(self, name: str, default: Value, among: Collection[Value] | None = None) -> Value:
         """The scenario's `options.<name>`, if it is of the default's type and allowed."""

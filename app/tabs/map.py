@@ -19,6 +19,7 @@ from app.page import Tab, View
 from app.page.panel import model_key
 from app.scenario import Scenario, edited
 from app.wording.bifurcations import bifurcation_name, curve_meaning
+from app.wording.dynamics import totals_text
 from app.wording.glossary import explanation
 from app.wording.outcomes import region_labels
 from app.wording.stops import partial_warning
@@ -92,13 +93,22 @@ def _draw(view: View) -> None:
         periods = view.job("map", period_map, view.model, fixed, scenario.starts[0], x, y, **filling)
     else:
         regions = view.job(
-            "map", region_map, view.model, fixed, x, y, threshold=scenario.threshold, **filling
+            "map", region_map, view.started_model, fixed, x, y, threshold=scenario.threshold, **filling
         )
     curves = view.job(
-        "curves", curve_map, view.model, fixed, x, y, label=_("Tracing the curves"), seconds=120, **patient
+        "curves",
+        curve_map,
+        view.started_model,
+        fixed,
+        x,
+        y,
+        label=_("Tracing the curves"),
+        seconds=120,
+        **patient,
     )
     unsure = [note(text, "warning") for text in map_warnings(regions)]
-    view.put("map-notes", [out_of_range(scenario, names, *_KEYS), *unsure])
+    levels = map(hint, totals_text(curves.totals if curves else ()))
+    view.put("map-notes", [out_of_range(scenario, names, *_KEYS), *unsure, *levels])
     view.put("map-points", _points(view, curves) if curves else None)
     hidden, titles = (
         view.option("hidden-curves", False),

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from app.language import N_, _, listing, number, power_of_ten
 from app.wording.names import Names
 from app.wording.undetermined import run_stop_text
+from bionomic.wording import completeness
 from engine.continuation.results import Branch
-from engine.dynamics.results import Cycle, Domain, Equilibrium, Trajectory
+from engine.dynamics.results import Cycle, Domain, Equilibrium, EquilibriumSet, Trajectory
 from engine.model.latex import symbol_text
+from engine.model.schema import Total
 
 _KINDS = {
     "node": N_("Node"),
@@ -87,6 +89,14 @@ def presence_text(names: Names, point: Equilibrium) -> str:
 
 def kind_name(point: Equilibrium) -> str:
     return _(_KINDS[point.kind])
+
+
+def completeness_text(found: EquilibriumSet) -> str:
+    return " ".join([*totals_text(found.totals), completeness.completeness_text(found.completeness, _)])
+
+
+def totals_text(totals: Sequence[Total]) -> list[str]:
+    return completeness.totals_text(totals, _, number)
 
 
 def run_warnings(runs: Sequence[Trajectory], names: Names) -> list[str]:

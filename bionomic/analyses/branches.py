@@ -9,6 +9,7 @@ from bionomic.inputs import SECONDS, Values, Vary, allowance, axes, settings
 from bionomic.isolation import own_engine
 from bionomic.models import ModelSource
 from bionomic.results import Result, by_state
+from bionomic.wording.completeness import totals_text
 from bionomic.wording.stops import partial_lines
 from bionomic.wording.tables import cell_text, table
 from engine.arrays import Bools, Floats
@@ -16,6 +17,7 @@ from engine.continuation import results
 from engine.continuation.results import BifurcationKind, Criticality, Ending
 from engine.continuation.stops import Stop, partial_reasons
 from engine.model import Axis, Model
+from engine.model.schema import Total
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,7 @@ class Branches(Result):
     partial: bool
     partial_reasons: tuple[str, ...]
     axis: Axis
+    totals: tuple[Total, ...]  # conserved, and held at their values at the model's start
 
     def __repr__(self) -> str:
         name, lines = self.axis.name, [bifurcation_table(self.bifurcations, self.partial)]
@@ -117,7 +120,7 @@ class Branches(Result):
                 for k, end in zip((0, -1), branch.stops, strict=True)
             )
             lines.append(f"Cycles from {first} to {last}.")
-        return "\n".join(lines + partial_lines(self.partial_reasons))
+        return "\n".join(lines + totals_text(self.totals) + partial_lines(self.partial_reasons))
 
 
 @own_engine()
@@ -158,4 +161,5 @@ def branches(
         partial=steady.partial or periodic.partial,
         partial_reasons=partial_reasons(steady.partial_reasons + periodic.partial_reasons),
         axis=axis,
+        totals=steady.totals,
     )

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
-from bionomic.inputs import Values, settings
+from bionomic.inputs import SECONDS, Values, allowance, settings
 from bionomic.isolation import own_engine
 from bionomic.models import ModelSource
 from bionomic.results import Listing, Result, by_state
+from bionomic.wording.completeness import completeness_text, totals_text
 from bionomic.wording.tables import cell_text, table
-from engine.dynamics.results import EquilibriumKind
+from engine.dynamics.results import Completeness, EquilibriumKind
 from engine.model import Model
+from engine.model.schema import Total
 
 
 @dataclass(frozen=True)
@@ -28,14 +30,22 @@ class Equilibrium(Result):
 class Equilibria(Listing[Equilibrium]):
     parameters: dict[str, float]
     equilibria: tuple[Equilibrium, ...]
+    complete: bool  # the equations were solved for all their roots, and not only searched
+    completeness: Completeness
+    partial: bool  # the search is known to have fallen short
+    totals: tuple[Total, ...]  # conserved, and held at their values at the model's start
     _model: Model
 
     def _items(self) -> tuple[Equilibrium, ...]:
         return self.equilibria
 
     def __repr__(self) -> str:
+        notes = [*totals_text(self.totals), completeness_text(self.completeness)]
         if not self:
-            return "No equilibrium was found."
+            return "\n".join(notes if self.partial else ["No equilibrium was found.", *notes])
+        return "\n".join([self._table(), "", *notes])
+
+    def _table(self) -> str:
         spectrum = "multipliers" if self._model.discrete else "eigenvalues"
         return table(
             ["name", *self._model.state_names, "feasible", "stable", "type", spectrum],
@@ -55,13 +65,24 @@ class Equilibria(Listing[Equilibrium]):
 
 @own_engine()
 def equilibria(
-    model: ModelSource, parameters: Values | None = None, *, preset: str | None = None
+    model: ModelSource,
+    parameters: Values | None = None,
+    *,
+    preset: str | None = None,
+    budget: float = SECONDS,
 ) -> Equilibria:
     """Every equilibrium found, feasible or not. Parameters left out come from `preset`, or the model."""
     model, values, _ = settings(model, parameters, preset)
-    from engine.dynamics.equilibria import find_equilibria
+    from engine.dynamics.equilibria import all_equilibria
 
-    found = (
-        Equilibrium._of(each, state=by_state(model, each.state)) for each in find_equilibria(model, values)
+    found = all_equilibria(model, values, budget=allowance(budget))
+    return Equilibria._of(
+        found,
+        parameters=values,
+        equilibria=tuple(
+            Equilibrium._of(each, state=by_state(model, each.state)) for each in found.equilibria
+        ),
+        complete=found.completeness == "complete",
+        partial=found.partial or found.completeness == "incomplete",
+        _model=model,
     )
-    return Equilibria(values, tuple(found), model)

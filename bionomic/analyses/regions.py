@@ -8,6 +8,7 @@ from bionomic.inputs import SECONDS, Values, Vary, allowance, axes, number, sett
 from bionomic.isolation import own_engine
 from bionomic.models import ModelSource
 from bionomic.results import Result
+from bionomic.wording.completeness import totals_text
 from bionomic.wording.stops import partial_lines
 from bionomic.wording.tables import table
 from bionomic.wording.undetermined import undetermined_cells
@@ -17,6 +18,7 @@ from engine.continuation.stops import Stop, partial_reasons
 from engine.dynamics.results import Outcome, Reason, Regime
 from engine.errors import InputError
 from engine.model import Model
+from engine.model.schema import Total
 
 GRID = 65
 _WORDS = {"fleet-leaves": "fleet leaves", "unbounded": "unbounded growth"}
@@ -52,6 +54,7 @@ class Regions(Result):
     partial: bool
     partial_reasons: tuple[str, ...]
     undetermined_reasons: tuple[tuple[Reason, ...], ...]  # for each regime
+    totals: tuple[Total, ...]  # conserved, and held at their values at the model's start
 
     def __repr__(self) -> str:
         marks, stride = [_MARKS[k % len(_MARKS)] for k in range(len(self.regimes))], 1 + len(self.cells) // 80
@@ -62,6 +65,7 @@ class Regions(Result):
         lines += ["".join(marks[cell] for cell in row) for row in self.cells[:: -2 * stride, ::stride]]
         shares = [f"{(self.cells == k).mean():.1%}" for k in range(len(marks))]
         lines += ["", table(["mark", "share", "regime"], zip(marks, shares, self.regimes, strict=True)), ""]
+        lines += totals_text(self.totals)
         lines += undetermined_cells(reason for each in self.undetermined_reasons for reason in each)
         return "\n".join(
             [*lines, bifurcation_table(self.bifurcations, self.partial), *partial_lines(self.partial_reasons)]
@@ -116,6 +120,7 @@ def regions(
         curves=tuple(map(BifurcationCurve._of, curves.curves)),
         bifurcations=tuple(named_bifurcation(model, point) for point in curves.bifurcations),
         partial=found.partial or curves.partial,
+        totals=curves.totals,
         partial_reasons=partial_reasons([*curves.partial_reasons, *found.partial_reasons]),
         undetermined_reasons=tuple(regime.reasons for regime in found.regimes),
     )

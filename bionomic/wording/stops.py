@@ -23,7 +23,7 @@ _ADVICE: dict[PartialReason, str] = {
     "branch-limit": N_("There are too many branches to follow. Try a narrower range."),
     "not-isolated": N_(
         "The equilibria form whole lines, which cannot be followed as branches. Look for a parameter at "
-        "zero, or a conserved total that makes one state redundant."
+        "zero, or a state that nothing brings back, so that the end depends on the start."
     ),
     "start-failed": N_(
         "A branch or curve could not be started. Try a slightly different range, so that it starts elsewhere."
@@ -31,6 +31,14 @@ _ADVICE: dict[PartialReason, str] = {
     "not-located": N_("A special point was detected but could not be located. Try a narrower range."),
     "cycle-unsolved": N_(
         "A cycle was seen but could not be solved for. Try slightly different parameter values."
+    ),
+    "neutral-cycles": N_(
+        "The cycles form a whole family that neither attracts nor repels: each start stays on a cycle of its "
+        "own, so they cannot all be listed."
+    ),
+    "unsettled": N_(
+        "A simulation did not settle, so it may be heading for a cycle that is not listed. Try slightly "
+        "different parameter values."
     ),
 }
 

@@ -36,7 +36,9 @@ def curve_map(
         anchors = [point.unknowns[-2:] for point, each in special if each.kind == "generalized-hopf"]
         curves = (*search.curves(), *folds.curves(anchors))
         points = tuple(each for _, each in special)
-        return CurveMap(check_axis(model, x), check_axis(model, y), curves, points, bool(reasons), reasons)
+        return CurveMap(
+            check_axis(model, x), check_axis(model, y), curves, points, bool(reasons), reasons, sweep.totals
+        )
 
     for done, (fixed, along) in enumerate(itertools.product(_LINES, (0, 1)), 1):
         search.along_line(along, fixed)

@@ -11,7 +11,7 @@ from engine.continuation.cycles.at_point import crossing_cycles, distinct_cycles
 from engine.continuation.cycles.search import FamilySearch
 from engine.continuation.cycles.seeds import simulated_cycles
 from engine.continuation.equilibria.faces import working_sweep
-from engine.continuation.stops import PartialReason, partial_reasons
+from engine.continuation.stops import partial_reasons
 from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.periodic.maps import search_map_cycles
 from engine.dynamics.results import CycleSet
@@ -21,12 +21,11 @@ from engine.model.schema import Model
 
 def find_cycles(model: Model, parameters: Mapping[str, float], *, budget: Budget | None = None) -> CycleSet:
     """For a map: its stable cycles, and unstable ones of short period."""
-    budget, here = budget or Budget(30), Sweep.in_use(model, parameters)
+    budget, here = budget or Budget(30), Sweep.on_level(model, parameters)
     model = here.model
     classifier, values = AttractorClassifier(here, here.values), here.named(here.values)
-    simulated, scale = list(simulated_cycles(classifier)), classifier.roots.scale
+    (simulated, reasons), scale = simulated_cycles(classifier), classifier.roots.scale
     found = [classifier.cycle(*each) for each in simulated]
-    reasons: set[PartialReason] = set()
     if model.discrete:
         found += search_map_cycles(here.code, here.values, short_periods(filter(None, found)))
     for axis in search_axes(model, values) if len(model.states) > 1 and not model.discrete else ():

@@ -18,4 +18,11 @@ def equilibrium_diagram(
     search = BranchSearch(working_sweep(model, parameters, [axis]), budget or Budget(30)).run()
     branches = sorted(search.branches, key=lambda branch: (branch.name, -len(branch.absent)))
     reasons = partial_reasons(search.reasons)
-    return Diagram(check_axis(model, axis), tuple(branches), search.bifurcations(), bool(reasons), reasons)
+    return Diagram(
+        check_axis(model, axis),
+        tuple(branches),
+        search.bifurcations(),
+        bool(reasons),
+        reasons,
+        search.sweep.totals,
+    )

@@ -7,7 +7,7 @@ from typing import Literal, cast
 from engine.arrays import Bools, Floats
 from engine.continuation.stops import PartialReason, Stop
 from engine.dynamics.results import Cycle
-from engine.model.schema import Axis
+from engine.model.schema import Axis, Total
 
 BifurcationKind = Literal[
     "fold",
@@ -94,6 +94,7 @@ class Diagram:
     bifurcations: tuple[Bifurcation, ...]  # sorted by parameter value; infeasible ones are marked
     partial: bool = False
     partial_reasons: tuple[PartialReason, ...] = ()
+    totals: tuple[Total, ...] = ()  # conserved, and held at their values at the model's start
 
 
 @dataclass(frozen=True)
@@ -136,3 +137,4 @@ class CurveMap:
     bifurcations: tuple[Bifurcation, ...]  # codimension two
     partial: bool = False
     partial_reasons: tuple[PartialReason, ...] = ()
+    totals: tuple[Total, ...] = ()  # as in a Diagram

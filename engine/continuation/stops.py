@@ -31,6 +31,8 @@ PartialReason = Literal[
     "start-failed",  # a branch or curve is known to exist, but its first point could not be solved for
     "not-located",  # a test function changed sign, but its zero could not be solved for
     "cycle-unsolved",  # a cycle at the requested parameters could not be solved for
+    "neutral-cycles",  # the cycles fill a region at fixed parameters, so they cannot all be listed
+    "unsettled",  # a start that was simulated in search of cycles reached no known kind of end
     "preview",  # the calculation is still running
 ]
 _REASONS: tuple[PartialReason, ...] = get_args(PartialReason)

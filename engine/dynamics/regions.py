@@ -41,10 +41,10 @@ def stability_map(
 ) -> RegionMap:
     """The stable equilibria of every cell, with no simulation. A cell that has none has no outcomes."""
     budget = budget or Budget()
-    sweep = Sweep.in_use(model, parameters, (x, y))
+    sweep = Sweep.on_level(model, parameters, (x, y))
     x_values, y_values, cells = parameter_grid(sweep, grid)
     stock = model.state_names.index(model.fishery.stock) if model.fishery else -1
-    capacity = stock_capacity(model, dict(zip(model.parameter_names, cells.T, strict=True)))
+    capacity = stock_capacity(model, dict(zip(sweep.model.parameter_names, cells.T, strict=True)))
     floors, codes = np.full(len(cells), threshold) * capacity, np.full((len(cells), MOST_CODES), -1)
     codes[:, 0] = 0  # undetermined, until its turn comes
     whole = in_chunks(
@@ -95,7 +95,7 @@ def region_map(
 ) -> RegionMap:
     """The regime of each cell. Coarser maps are offered to the budget's listener on the way."""
     budget = budget or Budget(120)
-    sweep = Sweep.in_use(model, parameters, (x, y))
+    sweep = Sweep.on_level(model, parameters, (x, y))
     x_values, y_values, cells = parameter_grid(sweep, grid)
     hints = stability_map(model, parameters, x, y, grid=grid, threshold=threshold, budget=budget).cells
     numbers: dict[Regime, int] = {}

@@ -8,11 +8,18 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from engine.arrays import Floats, Ints
-from engine.model.schema import Axis
+from engine.model.schema import Axis, Total
 
 DEFAULT_THRESHOLD = 1e-3  # a stock below this share of its capacity has collapsed
 
 EquilibriumKind = Literal["node", "focus", "saddle", "saddle-focus", "non-hyperbolic", "no-jacobian"]
+# What is known of whether a list of equilibria is whole.
+Completeness = Literal[
+    "complete",  # the equations were solved for all their roots
+    "index-checked",  # new starts stopped finding roots, and the roots' indices add up
+    "searched",  # new starts stopped finding roots
+    "incomplete",  # they had not stopped, or the indices do not add up
+]
 OutcomeKind = Literal[
     "steady",  # an equilibrium with every state present
     "fleet-leaves",  # an equilibrium with stock but no effort
@@ -49,6 +56,14 @@ class Equilibrium:
     eigenvalues: tuple[complex, ...] | None  # multipliers for a map; the least stable first
     recovery_time: float | None  # for a small disturbance to shrink by a factor e
     isolated: bool = True  # False for one sample of a whole curve of equilibria
+
+
+@dataclass(frozen=True)
+class EquilibriumSet:
+    equilibria: tuple[Equilibrium, ...]
+    completeness: Completeness
+    totals: tuple[Total, ...] = ()  # conserved; only the equilibria with these values are listed
+    partial: bool = False  # the budget ended the search
 
 
 @dataclass(frozen=True)

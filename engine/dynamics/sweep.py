@@ -8,9 +8,10 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.model.compiled import compiled
+from engine.model.conservation import conserved_totals, on_level
 from engine.model.in_use import model_in_use
 from engine.model.inputs import check_axis, parameter_vector
-from engine.model.schema import Axis, Model
+from engine.model.schema import Axis, Model, Total
 
 LARGEST_GRID = 513
 
@@ -22,6 +23,7 @@ class Sweep:
         if len({axis.name for axis in axes}) < len(axes):
             raise InputError("Choose two different parameters for the axes.")
         self.model = model
+        self.totals: tuple[Total, ...] = ()
         self.code = compiled(model)
         self.system = self.code.system
         self.axes = tuple(check_axis(model, axis) for axis in axes)
@@ -32,6 +34,19 @@ class Sweep:
     def in_use(cls, model: Model, parameters: Mapping[str, float], axes: Sequence[Axis] = ()) -> "Sweep":
         """With the faces that the model has at these values. Only the axes' parameters may then change."""
         return cls(model_in_use(model, parameters, [axis.name for axis in axes]), parameters, axes)
+
+    @classmethod
+    def on_level(cls, model: Model, parameters: Mapping[str, float], axes: Sequence[Axis] = ()) -> "Sweep":
+        """As `in_use`, and with any conserved `totals` kept at their values at the model's start.
+
+        The sweep's model may then have more parameters, and need symbolic work: this belongs in a job.
+        """
+        sweep = cls.in_use(model, parameters, axes)
+        spans = {axis.name: (axis.low, axis.high) for axis in sweep.axes}
+        if totals := conserved_totals(sweep.model, parameters, spans):
+            sweep = cls(on_level(sweep.model, totals), parameters, axes)
+            sweep.totals = totals
+        return sweep
 
     def at(self, position: Sequence[float] | Floats) -> Floats:
         """The parameter vector at a position."""

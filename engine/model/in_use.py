@@ -67,6 +67,16 @@ def _written_in(equations: _Equations, pinned: _Pinned) -> Model | None:
     return builder.model()
 
 
+def invariant_faces(model: Model) -> tuple[int, ...]:
+    """The masks of states that stay at zero together whatever the parameters, the largest first."""
+    return _sorted_faces(_Equations(model.fingerprint, model))
+
+
+@lru_cache(maxsize=256)
+def _sorted_faces(equations: _Equations) -> tuple[int, ...]:
+    return tuple(sorted(_invariant_faces(equations.model, {}), reverse=True))
+
+
 def _invariant_faces(model: Model, pinned: Mapping[str, float]) -> set[int]:
     """The masks of states that stay at zero together, with every other name at an arbitrary value."""
     n, random = len(model.states), np.random.default_rng(0)

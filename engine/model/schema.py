@@ -85,6 +85,14 @@ class Fleet:
 
 
 @dataclass(frozen=True)
+class Total:
+    """A weighted sum of states that never changes, and its value at the model's start."""
+
+    weights: Mapping[str, float]
+    value: float
+
+
+@dataclass(frozen=True)
 class Fishery:
     """Which parts of the equations mean what. Only `stock` is required."""
 

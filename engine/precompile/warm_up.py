@@ -7,6 +7,7 @@ from engine.catalog import built_in
 from engine.continuation.cycle_diagram import cycle_diagram
 from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.basins import basin_map
+from engine.dynamics.equilibria import all_equilibria
 from engine.dynamics.orbits import orbit_diagram
 from engine.dynamics.portrait import portrait
 from engine.dynamics.regions import regime_at, stability_map
@@ -52,6 +53,10 @@ def _diagrams() -> None:
     cycle_diagram(model, {}, _MU, budget=_UNLIMITED)
 
 
+def _all_roots() -> None:
+    all_equilibria(built_in("saturating"), {}, budget=_UNLIMITED)
+
+
 def _separatrices() -> None:
     model = built_in("gause")
     x, y = (Axis(name, 0, 1000) for name in model.state_names)
@@ -59,7 +64,7 @@ def _separatrices() -> None:
 
 
 # Each team runs in a process of its own. They take about equally long, and seldom wait for each other.
-TEAMS = ((_flow,), (_trajectory, _policy, _fit, _map, _diagrams, _separatrices))
+TEAMS = ((_flow,), (_trajectory, _policy, _fit, _map, _all_roots, _diagrams, _separatrices))
 
 SLIDERS = (_flow, _map, _policy)
 """These load the kernels that a web worker calls itself."""

@@ -6,6 +6,7 @@ TASKS: tuple[str, ...] = (
     "engine.continuation.cycle_search.find_cycles",
     "engine.continuation.diagram.equilibrium_diagram",
     "engine.dynamics.basins.basin_map",
+    "engine.dynamics.equilibria.all_equilibria",
     "engine.dynamics.orbits.orbit_diagram",
     "engine.dynamics.orbits.period_map",
     "engine.dynamics.regions.region_map",

@@ -12,6 +12,7 @@ from app.tabs.explore import framing, over_time, playback, state_space
 from app.tabs.explore.findings import cycles_table, equilibria_table, notes
 from app.wording.glossary import explanation
 from engine.continuation.cycle_search import find_cycles
+from engine.dynamics.equilibria import all_equilibria
 from engine.dynamics.results import Cycle, CycleSet
 
 
@@ -47,7 +48,7 @@ def _cycles(view: View) -> tuple[list[Cycle], CycleSet | None]:
     if view.model.discrete or len(view.model.states) > 1:
         label = _("Looking for other cycles")
         search = view.job(
-            "cycles", find_cycles, view.model, view.parameters, label=label, seconds=12, later=True
+            "cycles", find_cycles, view.started_model, view.parameters, label=label, seconds=12, later=True
         )
     distinct: list[Cycle] = []
     for cycle in (*(search.cycles if search else ()), *cycles):
@@ -65,12 +66,16 @@ def _alike(one: Cycle, other: Cycle) -> bool:
 
 
 def _draw(view: View) -> None:
+    label = _("Looking for other equilibria")
+    whole = view.job(
+        "all-equilibria", all_equilibria, view.started_model, view.parameters, label=label, later=True
+    )
     cycles, search = _cycles(view)
     over_time.draw(view)
     playback.draw(view)
     remarks = state_space.draw(view, cycles)
     view.put("explore-notes", [*remarks, *notes(view)])
-    view.put("equilibria", equilibria_table(view))
+    view.put("equilibria", equilibria_table(view, whole))
     view.put("cycles", cycles_table(view, cycles, search))
 
 

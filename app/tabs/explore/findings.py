@@ -9,6 +9,7 @@ from app.components.widgets import Node
 from app.language import _, number
 from app.page import View
 from app.wording.dynamics import (
+    completeness_text,
     kind_name,
     lowest,
     presence_text,
@@ -18,14 +19,21 @@ from app.wording.dynamics import (
 from app.wording.glossary import explanation
 from app.wording.names import titled
 from app.wording.stops import partial_warning
-from engine.dynamics.results import Cycle, CycleSet
+from engine.dynamics.results import Cycle, CycleSet, EquilibriumSet
 
 
-def equilibria_table(view: View) -> Node:
+def equilibria_table(view: View, whole: EquilibriumSet | None) -> Node:
+    """Those of the quick search, until the `whole` one has ended."""
     names, expert = view.names, view.option("eigenvalues", False)
-    points = [e for e in view.portrait.equilibria if e.feasible or view.option("infeasible", False)]
+    found = whole.equilibria if whole else view.portrait.equilibria
+    points = [e for e in found if e.feasible or view.option("infeasible", False)]
+    if whole and whole.completeness == "incomplete":
+        remark = note(completeness_text(whole), "warning")
+    else:
+        remark = hint(completeness_text(whole) if whole else _("This comes from a quick search."))
     if not points:
-        return hint(_("No equilibrium was found at these values."))
+        finished = whole and whole.completeness != "incomplete"
+        return [hint(_("No equilibrium was found at these values.")) if finished else None, remark]
     headings: list[Any] = [
         cell(_("Equilibrium"), help=explanation("equilibrium")),
         _("Stability"),
@@ -47,7 +55,7 @@ def equilibria_table(view: View) -> Node:
         if expert:
             row += [cell(kind_name(point), help=explanation(point.kind)), spectrum_text(point.eigenvalues)]
         rows.append(row)
-    return data_table(_("Equilibria"), headings, rows)
+    return [data_table(_("Equilibria"), headings, rows), remark]
 
 
 def cycles_table(view: View, cycles: Sequence[Cycle], search: CycleSet | None) -> Node:

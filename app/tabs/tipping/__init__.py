@@ -86,7 +86,7 @@ def _layout(view: View) -> Node:
 
 
 def _findings(view: View) -> Findings | None:
-    axis, model = view.scenario.axes["tipping"], view.model
+    axis, model = view.scenario.axes["tipping"], view.started_model
     fixed = held_fixed(view.parameters, axis)
     label = _("Following the equilibria")
     diagram = view.job("diagram", equilibrium_diagram, model, fixed, axis, label=label, wait=_DIAGRAM_WAIT)

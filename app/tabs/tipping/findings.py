@@ -19,7 +19,7 @@ from app.wording.bifurcations import (
     meaning_text,
     points_text,
 )
-from app.wording.dynamics import branch_name, cycle_name, cycle_text
+from app.wording.dynamics import branch_name, cycle_name, cycle_text, totals_text
 from app.wording.names import titled
 from app.wording.outcomes import period_name
 from app.wording.stops import partial_warning, stop_text
@@ -83,6 +83,7 @@ def endings(view: View, found: Findings) -> Node:
     title = _("Why each branch ends")
     warning = partial_warning(_reasons(found))
     return [
+        *map(hint, totals_text(found.diagram.totals)),
         note(warning, "warning") if warning else None,
         fold(title, data_table(title, [_("Branch"), _("One end"), _("The other end")], rows))
         if rows

@@ -23,6 +23,7 @@ _CONVERGED = 1e-11  # the length of a Newton step
 _NOISE = 1e-8  # shorter steps that have stopped shrinking are rounding
 _FAR, _ESCAPED = 2.4, 3  # chart coordinates: outside any plot, and where a stall means unbounded growth
 _NEAR_EDGE = 1e-3  # a stall this near the edge of the plane is that edge
+_NEARLY_VANISHED = 1e-3  # the share of their typical sizes below which states have ended a stalled curve
 _KINK = 0.05  # the relative jump in the Jacobian's slope that marks one
 _STILL_CROSSING = 1e-8  # the relative residual of the equation that a branch-point curve leaves out
 
@@ -118,6 +119,8 @@ class CurveProblem(ContinuationProblem[Critical]):
         face = self.face
         if abs(point.unknowns[:-2]).max(initial=0) > _ESCAPED:
             return "unbounded"
+        if face.at_joint_face(point.facts.equilibrium.point, _NEARLY_VANISHED):
+            return "boundary"
         edge = np.minimum(point.unknowns[-2:], 1 - point.unknowns[-2:]).min() < _NEAR_EDGE
         return (
             "range" if edge else "kink" if face.system.kinked and self._at_kink(point) else "no-convergence"

@@ -18,6 +18,7 @@ from engine.dynamics.results import Cycle
 SMALLEST = 0.01  # the size of the first cycle beside a Hopf point
 _TOLERANCE = 3e-9
 _MOST_ITERATIONS = 8
+_PATIENCE = 3  # with a first cycle, which has no shorter step to fall back on
 _ON_UNIT_CIRCLE = 1.01  # a critical multiplier is computed only roughly, so it may be this large
 _NEUTRAL_TEST = 1e-9  # a smaller test function is rounding
 _LARGEST_LOGARITHMIC, _LARGEST_PLAIN, _FADED = 1e7, 1e3, 1e-9  # a cycle's peak over the state's typical size
@@ -88,6 +89,7 @@ class CycleProblem(ContinuationProblem[Orbit]):
         self.axes = len(shooting.sweep.axes)
         self._least_period = math.inf
         self._converging_steps = 0
+        self._extent = 0.0  # of the last cycle
 
     def _weights(self, mesh: Mesh, unknowns: Floats) -> Floats:
         durations = self.shooting.split(unknowns)[1]
@@ -105,13 +107,17 @@ class CycleProblem(ContinuationProblem[Orbit]):
         return length < 3 * self.tolerance or (0.2 * previous < length < 1e-3 * size and mismatch < 100)
 
     def solve(
-        self, mesh: Mesh, weights: Floats, guess: Floats, normal: Floats, facing: Floats
+        self, mesh: Mesh, weights: Floats, guess: Floats, normal: Floats, facing: Floats, patience: int = 0
     ) -> CyclePoint | None:
-        """Newton's method. The tangent has a positive product with `facing`."""
+        """Newton's method. The tangent has a positive product with `facing`.
+
+        `patience` is the number of early steps that may be longer than the one before.
+        """
         # A small cycle is nearly neutral, so its errors are magnified.
         tolerance = max(self.tolerance * mesh.size**2, 1e-13)
-        unknowns, previous = guess, 0.7 * mesh.size + 0.1
-        for _ in range(_MOST_ITERATIONS):
+        unknowns = guess
+        previous = longest = 0.7 * mesh.size + 0.1
+        for count in range(_MOST_ITERATIONS + patience):
             shot = self.shooting.evaluate(mesh, unknowns, tolerance)
             equations = None if shot is None else self.equations(shot, tolerance)
             if shot is None or equations is None:
@@ -122,7 +128,7 @@ class CycleProblem(ContinuationProblem[Orbit]):
             mismatch = float(abs(shot.residual * weights[: -self.axes]).max()) / tolerance
             if self.converged(length, previous, mismatch, mesh.size):
                 return self._point(shot, factors, weights, facing, tolerance)
-            if not length < previous:
+            if not length < (longest if count <= patience else previous):
                 return None
             unknowns, previous = unknowns + step, length
         return None
@@ -143,7 +149,7 @@ class CycleProblem(ContinuationProblem[Orbit]):
         )
 
     def start(self, mesh: Mesh, guess: Floats, normal: Floats) -> CyclePoint | None:
-        return self.solve(mesh, self._weights(mesh, guess), guess, normal, normal)
+        return self.solve(mesh, self._weights(mesh, guess), guess, normal, normal, _PATIENCE)
 
     def correct(self, base: CyclePoint, guess: Floats, normal: Floats) -> CyclePoint | None:
         return self.solve(base.facts.shot.mesh, base.weights, guess, normal, base.normal)
@@ -173,7 +179,10 @@ class CycleProblem(ContinuationProblem[Orbit]):
             drawn_speed(self.shooting.sweep, point.unknowns, point.tangent),
         )
         shrinking = self._size_slope(point) < 0
-        return min(0.3, (0.15 if shrinking else 0.4) * size if size < 1 else 0.3, 0.06 / speed)
+        # A thin cycle slides along itself, which changes the durations and hardly moves the nodes.
+        moves = (point.tangent * point.weights)[: -self.axes].reshape(-1, len(self.shooting.slots))[:, :-1]
+        sliding = min(5.0, max(1.0, 0.1 / (float(np.linalg.norm(moves)) + 1e-9)))
+        return min(0.3, (0.15 if shrinking else 0.4) * size * sliding if size < 1 else 0.3, 0.06 / speed)
 
     def _size_slope(self, point: CyclePoint) -> float:
         width = len(self.shooting.slots)
@@ -212,7 +221,9 @@ class CycleProblem(ContinuationProblem[Orbit]):
         if path is None:
             return "integration-failed"
         extremes = path.extremes[:, shooting.free] / shooting.units[shooting.free]
-        if np.ptp(extremes, axis=0).max() < 1.5 * SMALLEST and self._size_slope(after) < 0:
+        # The nodes of a thin cycle can draw together while it grows, so its extents are compared too.
+        previous, self._extent = self._extent, float(np.ptp(extremes, axis=0).max())
+        if self._extent < min(previous, 1.5 * SMALLEST) and self._size_slope(after) < 0:
             return "hopf"
         return self._escape(path) or ("connecting-orbit" if self._connects(before, after) else None)
 

@@ -53,9 +53,9 @@ class FamilySearch:
         if self.budget.spent:
             self.missed.add(self.budget.why_spent())
             return
-        self.from_cycles(
-            simulated_cycles(AttractorClassifier(self.sweep, self.sweep.at([position]))), position
-        )
+        simulation = simulated_cycles(AttractorClassifier(self.sweep, self.sweep.at([position])))
+        self.missed |= simulation.reasons
+        self.from_cycles(simulation.cycles, position)
 
     def from_cycles(self, cycles: Iterable[SimulatedCycle], position: float) -> None:
         for point, period, absent in cycles:

@@ -1,7 +1,6 @@
 """First cycles for a branch: beside a Hopf point, and from simulation."""
 
-import math
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from engine.arrays import Floats
 from engine.continuation.cycles.branch import SMALLEST, CyclePoint, CycleProblem
 from engine.continuation.equilibria.faces import Face
 from engine.continuation.equilibria.normal_form import HopfNormalForm
+from engine.continuation.stops import PartialReason
 from engine.dynamics.attractors import limit_sets
 from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.integrate.coordinates import flow_coordinates
@@ -17,7 +17,8 @@ from engine.dynamics.sweep import Sweep
 from engine.model.program import FACTOR
 
 SimulatedCycle = tuple[Floats, float, int]  # a point on it, its period and the mask of its absent states
-_NODES = 4
+# Of the nodes, from the ellipse's long axis. At the tips of a thin one, a shot would miss its plane.
+_PHASES = np.radians([55, 125, 235, 305, 415])
 
 
 def cycle_near_hopf(
@@ -28,26 +29,39 @@ def cycle_near_hopf(
     logarithmic = sweep.system.kinds >= FACTOR
     centre = flow_coordinates(sweep.system, states) / shooting.units
     vector = form.vector / np.where(logarithmic & (states > 0), states, shooting.units)
-    circle = np.exp(2j * math.pi * np.arange(_NODES) / _NODES)
+    circle = np.exp(1j * (_PHASES[:-1] - np.angle(vector @ vector) / 2))
     offsets = (circle[:, None] * vector).real * size / (2 * abs(vector).max())
-    durations = np.full(_NODES, 2 * math.pi / (form.frequency * _NODES))
+    durations = np.diff(_PHASES) / form.frequency
     guess = shooting.join(centre + offsets, durations, np.array([position]))
-    normal = shooting.join(offsets, np.ones(_NODES), np.zeros(1))
+    normal = shooting.join(offsets, np.ones(len(circle)), np.zeros(1))
     found = CycleProblem(shooting).start(shooting.mesh(guess), guess, normal / np.linalg.norm(normal))
     if found is None and size > SMALLEST / 20:
         return cycle_near_hopf(sweep, face, states, position, form, size / 5)
     return found
 
 
-def simulated_cycles(classifier: AttractorClassifier) -> Iterator[SimulatedCycle]:
+class Simulation(NamedTuple):
+    cycles: list[SimulatedCycle]
+    reasons: set[PartialReason]  # why there may be others
+
+
+def simulated_cycles(classifier: AttractorClassifier) -> Simulation:
     """Each cycle that a spread of starts reaches.
 
     In the plane, running time backward reaches the unstable cycles too.
     """
-    rows = [classifier.probe()]
+    found = forward = classifier.probe()
     if len(classifier.sweep.model.states) == 2 and not classifier.sweep.system.discrete:
-        rows.append(classifier.backward().probe())
-    found = np.concatenate(rows)
+        found = np.concatenate([forward, classifier.backward().probe()])
     found = found[found[:, limit_sets.KIND] == limit_sets.CYCLE]
-    for row in found[np.unique(found[:, limit_sets.POINT :], axis=0, return_index=True)[1]]:
-        yield row[limit_sets.POINT :], float(row[limit_sets.PERIOD]), int(row[limit_sets.ABSENT])
+    cycles = [
+        (row[limit_sets.POINT :], float(row[limit_sets.PERIOD]), int(row[limit_sets.ABSENT]))
+        for row in found[np.unique(found[:, limit_sets.POINT :], axis=0, return_index=True)[1]]
+    ]
+    undetermined = forward[:, limit_sets.KIND] == limit_sets.UNDETERMINED
+    neutral = undetermined & (forward[:, limit_sets.REASON] == limit_sets.NEUTRAL_ORBIT)
+    if neutral.any():
+        return Simulation(cycles, {"neutral-cycles"})
+    # The first probe is the model's own start. A few of the others are extreme, and often drift away.
+    unsettled = undetermined[0] or undetermined.mean() > 0.5
+    return Simulation(cycles, {"unsettled"} if unsettled else set())

@@ -18,6 +18,7 @@ _FAR, _ESCAPED = 2.4, 4  # chart coordinates: outside any plot, and where a stal
 _TO_CORNER, _PAST_CORNER = 2e-8, 1e-6  # distances from a stall to the kink, and from there to a trial
 _SAME_CORNER = 1e-4  # a trial that lands farther off has found another branch
 _STRAIGHT = 0.999  # the cosine of a turn too slight to be a corner
+_VANISHED, _NEARLY_VANISHED = 1e-13, 1e-2  # shares of typical sizes; the second serves at a stall
 _SIDE_STEP = 1e-3  # from a branch point to the other branch
 
 
@@ -73,11 +74,14 @@ class EquilibriumProblem(ContinuationProblem[FaceEquilibrium]):
         if all(not EDGE < point.unknowns[-1] < 1 - EDGE for point in (before, after)):
             return "range"
         released = len(self.face.held) and (after.facts.rates[self.face.held] > 0).any()
-        return "boundary" if released else self.bounds.escape(after.unknowns)
+        vanished = self.face.at_joint_face(after.facts.point, _VANISHED)
+        return "boundary" if released or vanished else self.bounds.escape(after.unknowns)
 
     def why_stalled(self, point: EquilibriumPoint) -> Stop:
         if abs(point.unknowns[:-1]).max(initial=0) > _ESCAPED:
             return "unbounded"
+        if self.face.at_joint_face(point.facts.point, _NEARLY_VANISHED):
+            return "boundary"
         return super().why_stalled(point)
 
     def beyond_corner(self, point: EquilibriumPoint) -> EquilibriumPoint | None:

@@ -14,7 +14,7 @@ from engine.dynamics.roots.stability import full_jacobian
 from engine.jit import call, kernel, subroutine
 from engine.linear import copy, eigenvalues, factor, solve
 from engine.model.compiled import System
-from engine.model.program import SINGULAR, ZERO
+from engine.model.program import NONNEGATIVE, SINGULAR, ZERO
 
 _MOST_ITERATIONS = 14
 _CONVERGED = 1e-14  # the length of a Newton step
@@ -65,9 +65,10 @@ def _linearise(
 
 @kernel
 def _spectrum(
-    system: System, chart: Chart, values: Floats, table: Floats, point: Floats, out: Complexes
+    system: System, chart: Chart, values: Floats, table: Floats, point: Floats, rates: Floats, out: Complexes
 ) -> None:
-    """Eigenvalues (less one, for a map): first of the present states, then one for each absent state."""
+    """The reduced `rates`, and the eigenvalues (less one, for a map): first of the present states, then one
+    for each absent state."""
     n, size = len(point), len(chart.present)
     matrix, block = np.zeros((n + 1, n)), np.zeros((size, size))
     defined = full_jacobian(system, values, table, point, chart.face, 0, matrix)
@@ -77,10 +78,26 @@ def _spectrum(
     found = eigenvalues(block, size)
     for a in range(size):
         out[a] = found[a] if defined else math.nan
+    joint, slots, count = np.zeros(n, np.int64), np.zeros(n, np.int64), 0
     for i in range(n):
+        rates[i] = table[i, 0]
         if chart.face >> i & 1:
             out[size] = matrix[i, i] if defined else math.nan
+            if system.kinds[i] == NONNEGATIVE:
+                joint[count], slots[count] = i, size
+                count += 1
             size += 1
+    if count:
+        # States that vanish together share one growth rate, their leading eigenvalue. The first carries it.
+        for a in range(count):
+            for b in range(count):
+                matrix[a, b] = table[joint[a], 1 + joint[b]]
+        found, leading = eigenvalues(matrix, count), 0
+        for a in range(count):
+            leading = a if found[a].real > found[leading].real else leading
+        for a in range(count):
+            out[slots[a]], rates[joint[a]] = found[(leading + a) % count], 0.0
+        rates[joint[0]] = found[leading].real
 
 
 @kernel
@@ -92,9 +109,7 @@ def examine(system: System, chart: Chart, unknowns: Floats) -> tuple[Floats, Flo
     rates, spectra = np.zeros((count, n)), np.zeros((count, n), np.complex128)
     for k in range(count):
         _linearise(system, chart, unknowns[k], points[k], values, table, rows[k])
-        _spectrum(system, chart, values, table, points[k], spectra[k])
-        for i in range(n):
-            rates[k, i] = table[i, 0]
+        _spectrum(system, chart, values, table, points[k], rates[k], spectra[k])
     return rows, points, rates, spectra
 
 
@@ -167,7 +182,5 @@ def correct_equilibrium(
             unknowns[b] += step[b]
     if determinant == determinant:
         determinant *= _unit_tangent(matrix, pivots, tangent)
-        _spectrum(system, chart, values, table, point, spectrum)
-        for i in range(n):
-            rates[i] = table[i, 0]
+        _spectrum(system, chart, values, table, point, rates, spectrum)
     return determinant, contraction, unknowns, tangent, point, rates, spectrum

@@ -16,7 +16,7 @@ from engine.continuation.equilibria.normal_form import HopfNormalForm, hopf_norm
 from engine.continuation.follower import fold_test
 from engine.continuation.locating import NotLocated, Step, Zero
 from engine.continuation.results import Bifurcation, BifurcationKind
-from engine.model.program import FACTOR, HELD
+from engine.model.program import FACTOR, HELD, NONNEGATIVE
 
 _CORNER = 1e-4  # a step round a corner is shorter than this
 _CORNER_COSINE = 0.97  # and it turns by more than this
@@ -45,6 +45,7 @@ class EventFinder:
     ) -> None:
         self.problem, self.face = problem, problem.face
         self.step: Step[FaceEquilibrium] = Step(problem, before, after)
+        self._pole = False  # an absent state's growth rate changes sign through infinity
 
     def events(self) -> list[Event]:
         """In order along the step. Raises NotLocated if one cannot be located."""
@@ -63,7 +64,7 @@ class EventFinder:
             zero = step.zero(fold_test)
             found.append(self._event(zero, "fold" if zero.smooth else "border"))
         found += self._spectral_events(explained=bool(found))
-        if step.changes_sign(self._growth) and not found:
+        if step.changes_sign(self._growth) and not found and not self._pole:
             found.append(self._event(step.zero(self._growth), "border"))
         inside = (event for event in found if EDGE < event.point.unknowns[-1] < 1 - EDGE)
         return sorted(inside, key=lambda event: event.share)
@@ -117,7 +118,9 @@ class EventFinder:
             singular = step.changes_sign(_branch_point_test)
             zero = self._refreshed(step.singular_zero(test)) if singular else step.zero(test)
             other = ((face.mask ^ 1 << i, zero.point.facts.point, float(zero.point.unknowns[-1])),)
-            if kind >= FACTOR:
+            if absent and abs(test(zero.point)) > ends:
+                self._pole = True  # as where a negative prey's x/(h + x) divides by zero
+            elif kind >= FACTOR or (absent and kind == NONNEGATIVE):
                 kind_found: BifurcationKind = "branch-point" if zero.smooth else "border"
                 event = self._event(zero, kind_found, subtype=self._subtype(zero) if zero.smooth else None)
                 found.append(replace(event, leads_to=other if kind == FACTOR else (), invader=i))

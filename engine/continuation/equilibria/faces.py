@@ -10,11 +10,11 @@ from engine.arrays import Complexes, Floats
 from engine.continuation.equilibria.corrector import Chart, examine
 from engine.continuation.stops import Stop
 from engine.dynamics.roots.description import equilibrium_name
-from engine.dynamics.roots.faces import plain_states
+from engine.dynamics.roots.faces import joint_faces, plain_states
 from engine.dynamics.roots.stability import NEUTRAL
 from engine.dynamics.sweep import Sweep
 from engine.model.inputs import check_axis
-from engine.model.program import FREE, HELD, SINGULAR
+from engine.model.program import FREE, HELD, NONNEGATIVE, SINGULAR
 from engine.model.schema import Axis, Model
 
 
@@ -46,7 +46,7 @@ def working_sweep(model: Model, parameters: Mapping[str, float], axes: Sequence[
     and the varied parameters' current values play no part."""
     checked = [check_axis(model, axis) for axis in axes]
     wide = [Axis(a.name, a.low, a.high, a.log or 20 * a.low < a.high < 1e6 * a.low) for a in checked]
-    return Sweep.in_use(model, {**parameters, **{axis.name: axis.value(0.5) for axis in wide}}, wide)
+    return Sweep.on_level(model, {**parameters, **{axis.name: axis.value(0.5) for axis in wide}}, wide)
 
 
 def drawn_speed(sweep: Sweep, unknowns: Floats, tangent: Floats) -> float:
@@ -69,6 +69,11 @@ class Face:
         self.size = len(self.present)
         self.signed = np.flatnonzero(~absent & (kinds > FREE) & (kinds < SINGULAR))  # infeasible below zero
         self.held = np.flatnonzero(absent & (kinds == HELD))
+        # Larger faces, on which some of the present states vanish together and the equations end.
+        self._joint = [
+            [i for i in self.signed.tolist() if face >> i & 1 and kinds[i] == NONNEGATIVE]
+            for face in joint_faces(sweep.model, sweep.code, sweep.values)
+        ]
         singular = kinds == SINGULAR
         widths = np.where(singular, 3.0, self.scale * np.where(kinds == FREE, 0.2, 0.01))
         self.chart = Chart(
@@ -104,6 +109,10 @@ class Face:
         """In their own units, with those within a `rounding` of zero put at zero."""
         states = plain_states(self.sweep.code, points)
         return np.where((abs(states) < rounding * self.scale) & (self.system.kinds != SINGULAR), 0.0, states)
+
+    def at_joint_face(self, point: Floats, within: float) -> bool:
+        """Whether some states that vanish together are all `within` a share of their sizes from zero."""
+        return any(each and (point[each] < within * self.scale[each]).all() for each in self._joint)
 
     def feasible(self, states: Floats) -> bool:
         return bool((states[self.signed] >= 0).all())

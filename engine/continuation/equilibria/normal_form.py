@@ -11,6 +11,7 @@ from engine.continuation.results import Criticality
 from engine.model.program import FREE
 
 _DEGENERATE = 1e-10  # a coefficient below this share of its terms is rounding
+_MARGIN = 100  # on the error that comes from a point's place
 
 
 class HopfNormalForm(NamedTuple):
@@ -18,10 +19,11 @@ class HopfNormalForm(NamedTuple):
     coefficient: float  # for an eigenvector of unit length in the states' own units
     balance: float  # the coefficient over the size of its terms, from -1 to 1
     vector: Complexes
+    noise: float = _DEGENERATE  # in the balance
 
     @property
     def criticality(self) -> Criticality:
-        if not abs(self.balance) > _DEGENERATE:
+        if not abs(self.balance) > self.noise:
             return "degenerate"
         return "supercritical" if self.balance < 0 else "subcritical"
 
@@ -49,7 +51,7 @@ def hopf_normal_form(face: Face, states: Floats, values: Floats, eigenvalue: com
     frequency, identity = float(np.angle(root)) if discrete else root.imag, np.eye(len(kept))
     if not np.isfinite(jacobian).all():
         return HopfNormalForm(frequency, math.nan, 0.0, np.zeros(len(states), dtype=complex))
-    left, _, right = np.linalg.svd(jacobian - root * identity)
+    left, singular, right = np.linalg.svd(jacobian - root * identity)
     q = right[-1].conj() / np.linalg.norm(right[-1] * units)
     p = left[:, -1].conj() / (left[:, -1].conj() @ q)
     vector = np.zeros(len(states), dtype=complex)
@@ -62,4 +64,9 @@ def hopf_normal_form(face: Face, states: Floats, values: Floats, eigenvalue: com
     terms = np.array([third @ q.conj() @ q @ q, 2 * second @ steady @ q, second @ doubled @ q.conj()]) * p
     terms *= root.conjugate() / 2 if discrete else 1 / (2 * frequency)
     coefficient = float(terms.sum().real)
-    return HopfNormalForm(frequency, coefficient, coefficient / (float(abs(terms).sum()) + 1e-300), vector)
+    # A point is located only nearly, and the balance is off by about as much as its eigenvalue is.
+    miss = singular[-1] + abs(abs(root) - 1 if discrete else root.real)
+    noise = _DEGENERATE + float(_MARGIN * miss / frequency)
+    return HopfNormalForm(
+        frequency, coefficient, coefficient / (float(abs(terms).sum()) + 1e-300), vector, noise
+    )

@@ -19,12 +19,14 @@ from engine.continuation.locating import NotLocated
 from engine.continuation.results import Bifurcation, Branch, endings_of
 from engine.continuation.stops import PartialReason, Stop, partial_reasons
 from engine.continuation.tracks import Track
-from engine.dynamics.roots.search import find_roots
-from engine.dynamics.roots.workspace import new_roots
+from engine.dynamics.roots.completion import MODEST_EFFORT, enough_roots
+from engine.dynamics.roots.search import THOROUGH
 from engine.dynamics.sweep import Sweep
 
 # Round values are where models are degenerate, so none of these positions is round.
 _POSITIONS = (*((0.4472 + 0.6180339887 * np.arange(21)) % 1).tolist(), 1.3e-3, 0.9987, 1.7e-5, 0.999983)
+_QUICK = 32  # starts on each face
+_FLAT_POSITION, _FLAT_STATE = 1e-10, 0.1  # how near a branch point rounding can turn a steep branch back
 _MOST_BRANCHES = 300
 _MOST_DEGENERATE = 2  # positions at which equilibria may fail to be isolated by chance
 _OFF_BRANCH_POINT = 3e-4  # how far along a new branch its start is moved, clear of the singularity
@@ -41,20 +43,34 @@ class BranchSearch:
         self.reasons: set[PartialReason] = set()
         self._problems: dict[int, EquilibriumProblem] = {}
         self._tracks: dict[int, list[Track]] = {}
+        self._failed: list[tuple[int, Floats]] = []  # seeds; another may yet lead through them
 
     def run(self) -> "BranchSearch":
-        roots = new_roots(len(self.sweep.model.states), len(self.sweep.values))
-        degenerate = 0
+        degenerate, thorough = 0, False
         for done, position in enumerate(_POSITIONS):
-            count = find_roots(self.sweep.system, self.sweep.at([position]), roots, 32)
-            degenerate += not roots.isolated[:count].all()
+            search = enough_roots(self.sweep, self.sweep.at([position]), THOROUGH if thorough else _QUICK)
+            if not done or thorough:
+                # The quick search serves for as long as the homotopy shows that it misses nothing.
+                found = search.count
+                search.solve(MODEST_EFFORT if not self.budget.spent else 0)
+                thorough = thorough or search.count > found
+            roots, count = search.roots, search.count
+            degenerate += not search.isolated
+            if search.full:
+                self.reasons.add("branch-limit")
             self._grow(
-                (int(roots.faces[k]), roots.points[k], position) for k in range(count) if roots.isolated[k]
+                (search.whole_face(k), roots.points[k], position) for k in range(count) if roots.isolated[k]
             )
             self.budget.report((done + 1) / len(_POSITIONS))
         if degenerate > _MOST_DEGENERATE:
             self.reasons.add("not-isolated")
+        if not all(self._is_followed(*seed) for seed in self._failed):
+            self.reasons.add("start-failed")
+        self.events = [event for event in self.events if not _is_false_fold(event, self.events)]
         return self
+
+    def _is_followed(self, mask: int, unknowns: Floats) -> bool:
+        return any(track.holds(unknowns) for track in self._tracks.setdefault(mask, []))
 
     def bifurcations(self) -> tuple[Bifurcation, ...]:
         return tuple(_merged(self.events))
@@ -66,14 +82,16 @@ class BranchSearch:
             mask, point, position, on_branch_point = queue.popleft()
             if mask not in self._problems:
                 self._problems[mask] = EquilibriumProblem(Face(self.sweep, mask))
-            problem, tracks = self._problems[mask], self._tracks.setdefault(mask, [])
+            problem = self._problems[mask]
             unknowns = problem.face.unknowns(point, [position])
-            if problem.bounds.escape(unknowns) or any(track.holds(unknowns) for track in tracks):
+            if problem.bounds.escape(unknowns) or self._is_followed(mask, unknowns):
                 continue
             start = problem.start(unknowns)
             if start and on_branch_point:
                 side = start.tangent * (1 if (position < 0.5) == (start.tangent[-1] > 0) else -1)
                 start = problem.solve(start.unknowns + _OFF_BRANCH_POINT * side, side)
+            if start is None and not on_branch_point:
+                self._failed.append((mask, unknowns))
             if start is None or not 0 <= start.unknowns[-1] <= 1:
                 continue
             if (spent := self.budget.spent) or len(self.branches) >= _MOST_BRANCHES:
@@ -138,6 +156,20 @@ def _branch(
         has_jacobian=has_jacobian,
         endings=endings_of(stops),
         stops=stops,
+    )
+
+
+def _is_false_fold(event: Event, events: list[Event]) -> bool:
+    """Whether it is a fold at the very parameter value of a branch point close by, as rounding makes."""
+    if event.bifurcation is None or event.bifurcation.kind != "fold":
+        return False
+    state = np.array(event.bifurcation.state)
+    return any(
+        other.bifurcation
+        and other.bifurcation.kind == "branch-point"
+        and abs(other.point.unknowns[-1] - event.point.unknowns[-1]) < _FLAT_POSITION
+        and (abs(state - other.bifurcation.state) < _FLAT_STATE * event.face.scale).all()
+        for other in events
     )
 
 

@@ -23,8 +23,8 @@ from engine.dynamics.integrate.coordinates import own_units
 from engine.dynamics.periodic.maps import map_cycle
 from engine.dynamics.periodic.orbit import Shooting, solve_cycle
 from engine.dynamics.results import DEFAULT_THRESHOLD, Cycle, Fate, Outcome, Regime
+from engine.dynamics.roots.completion import enough_roots
 from engine.dynamics.roots.description import describe_root
-from engine.dynamics.roots.search import THOROUGH, find_roots
 from engine.dynamics.roots.workspace import new_roots
 from engine.dynamics.sweep import Sweep
 from engine.model.program import FREE
@@ -40,8 +40,8 @@ class AttractorClassifier:
 
     def __init__(self, sweep: Sweep, values: Floats, threshold: float = DEFAULT_THRESHOLD) -> None:
         self.sweep, self.values = sweep, values
-        self.roots = new_roots(len(sweep.model.states), len(values))
-        self.count = find_roots(sweep.system, values, self.roots, THOROUGH)
+        search = enough_roots(sweep, values)
+        self.roots, self.count = search.roots, search.count
         self.stock, self.floor = collapse_floor(sweep.model, sweep.named(values), threshold)
 
     def find_limit_sets(

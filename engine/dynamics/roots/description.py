@@ -1,19 +1,23 @@
 """Roots as `Equilibrium` results: named, in their own units, and with their stability."""
 
+import numpy as np
+
 from engine.arrays import Floats
 from engine.dynamics.results import Equilibrium
 from engine.dynamics.roots.faces import is_feasible, plain_states
 from engine.dynamics.roots.stability import classify_spectrum, on_kink, root_spectrum
 from engine.dynamics.roots.workspace import Roots
 from engine.model.compiled import Compiled
+from engine.model.conservation import RETURN_RATE
 from engine.model.program import FREE, SINGULAR
 from engine.model.schema import Model
 
 
 def describe_roots(
-    model: Model, code: Compiled, values: Floats, roots: Roots, count: int
+    model: Model, code: Compiled, values: Floats, roots: Roots, count: int, totals: int = 0
 ) -> tuple[Equilibrium, ...]:
-    found = [describe_root(model, code, values, roots, index) for index in range(count)]
+    """`totals` counts the conserved totals that the model is kept on, whose own eigenvalues are left out."""
+    found = [describe_root(model, code, values, roots, index, totals) for index in range(count)]
     return tuple(sorted(found, key=lambda e: (e.name, -len(e.absent), e.state)))
 
 
@@ -22,7 +26,9 @@ def equilibrium_name(model: Model, absent: tuple[str, ...]) -> str:
     return next((name for name, states in model.equilibrium_names if set(states) == present), "")
 
 
-def describe_root(model: Model, code: Compiled, values: Floats, roots: Roots, index: int) -> Equilibrium:
+def describe_root(
+    model: Model, code: Compiled, values: Floats, roots: Roots, index: int, totals: int = 0
+) -> Equilibrium:
     point, face = roots.points[index], int(roots.faces[index])
     state = plain_states(code, point)
     kinds = code.system.kinds
@@ -33,6 +39,8 @@ def describe_root(model: Model, code: Compiled, values: Floats, roots: Roots, in
     )
     smooth = not (code.system.kinked and on_kink(code, state, values, roots.scale))
     spectrum = root_spectrum(code, values, point, face) if smooth else None
+    if totals and spectrum is not None:
+        spectrum = np.delete(spectrum, abs(spectrum - model.discrete + RETURN_RATE).argsort()[:totals])
     kind, stable, recovery = classify_spectrum(spectrum, model.discrete)
     return Equilibrium(
         state=tuple(state.tolist()),

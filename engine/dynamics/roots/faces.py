@@ -11,7 +11,9 @@ from engine.arrays import Floats
 from engine.dynamics.roots.workspace import Roots
 from engine.jit import call, inner_kernel, subroutine
 from engine.model.compiled import Compiled, System
-from engine.model.program import FREE, HELD, SINGULAR
+from engine.model.in_use import invariant_faces
+from engine.model.program import FREE, HELD, NONNEGATIVE, SINGULAR
+from engine.model.schema import Model
 
 
 @subroutine
@@ -24,6 +26,20 @@ def plain_states(code: Compiled, points: Floats) -> Floats:
     """States in their own units, from root coordinates."""
     with np.errstate(over="ignore"):
         return np.where(code.system.kinds == SINGULAR, np.exp(points), points) + 0.0
+
+
+def joint_faces(model: Model, code: Compiled, values: Floats) -> list[int]:
+    """The faces, largest first, on which stages or patches vanish together and Newton's method cannot land:
+    a fractional power has no value just below them, or a ratio none on them."""
+    kinds = code.system.kinds
+    joint = sum(1 << i for i, kind in enumerate(kinds.tolist()) if kind == NONNEGATIVE)
+    found = []
+    for face in (face for face in (invariant_faces(model) if joint else ()) if face & joint):
+        absent, sizes = face >> np.arange(len(kinds)) & 1 == 1, 0.37 * code.scale(values)
+        on, below = (np.where(absent, share * (kinds == NONNEGATIVE), 1.0) * sizes for share in (0.0, -1e-9))
+        if np.isnan(code.rates(on, values) + code.rates(below, values)).any():
+            found.append(face)
+    return found
 
 
 @subroutine

@@ -5,7 +5,7 @@ import pytest
 import bionomic
 from app.figures.diagram import Findings
 from app.page import View
-from app.scenario import from_model_text, from_preset
+from app.scenario import edited, from_model_text, from_preset
 from app.tabs.explore.findings import cycles_table
 from app.tabs.tipping import findings
 from engine.continuation.results import CycleDiagram, Diagram
@@ -45,3 +45,15 @@ def test_a_request_does_no_symbolic_work_for_the_faces_in_use(visit, monkeypatch
     scenario = from_model_text((FOLDER / "pella_missed_collapse.toml").read_text().replace("1200", "1201"))
     monkeypatch.setattr(derivation, "derive", lambda model: pytest.fail("derived in a request"))
     assert "Nothing Unstable" in visit(scenario).settle().text("equilibria").replace("○ ", "")
+
+
+def test_the_table_of_equilibria_says_whether_it_is_complete(visit):
+    page = visit(from_preset("saturating")).settle()
+    assert "No equilibrium is missing" in page.text("equilibria")
+    page.slide("parameters.r", 0.77)
+    assert "quick search" in page.text("equilibria")
+
+
+def test_a_conserved_total_follows_the_first_start(visit):
+    scenario = edited(scenario_of("conserved_total_no_branches"), {"starts": [{"S": 0.5, "I": 0.25}]})
+    assert "for S + I = 0.75" in visit(scenario).settle().text("equilibria")
