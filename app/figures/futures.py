@@ -85,7 +85,7 @@ def _band(look: Look, rows: Floats, years: Floats, style: Style) -> Trace:
         "line": {"width": 0},
         "hoverinfo": "skip",
         "showlegend": False,
-        "legendgroup": look.hue,
+        "legendgroup": escaped(look.name),
     }
 
 
@@ -99,7 +99,7 @@ def paths_figure(
     """`levels` are named heights to mark. Each band's rows are the yearly 5%, 50% and 95% points."""
     years = paths[0][1]
     traces = [_band(look, rows, each_year(rows, round(years[0])), style) for look, rows in bands]
-    traces += [_line(look, x, y, style) | {"legendgroup": look.hue} for look, x, y in paths]
+    traces += [_line(look, x, y, style) | {"legendgroup": escaped(look.name)} for look, x, y in paths]
     return _over_time(traces, title, years, levels or {}, style)
 
 

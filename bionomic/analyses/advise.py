@@ -42,6 +42,7 @@ class Advice(Result):
     level_range: tuple[float, float] | None
     safe_level: float | None  # meets the goal with the sampling error against it
     objective: float | None
+    collapse: float | None  # its chance at the safe level, over all the years
     closest: float | None
     earliest_year: int | None  # with no fishing at all
     policy: dict[str, Any] | None  # the whole policy at the safe level, as `manage` takes it

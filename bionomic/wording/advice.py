@@ -7,6 +7,7 @@ from bionomic.wording.verdict import Voice
 from engine.fishery.advice import Advice
 from engine.fishery.goals.dial import LIMITS
 from engine.fishery.goals.goal import Goal
+from engine.fishery.risk import USUAL_RISK
 
 GUIDANCE = N_("This is strategic guidance, not a stock assessment.")
 
@@ -40,6 +41,14 @@ def _aim(goal: Goal, voice: Voice) -> str:
 
 def advice_text(advice: Advice, unit: str, voice: Voice) -> str:
     """`unit` is the lever's."""
+    _, text = voice.say, _finding(advice, unit, voice)
+    if advice.collapse is None or advice.collapse <= USUAL_RISK:
+        return text
+    chance = voice.chance(advice.collapse, advice.futures)
+    return f"{text} {_('Beware: over all the years shown, the chance of collapse is still {chance}.', chance=chance)}"
+
+
+def _finding(advice: Advice, unit: str, voice: Voice) -> str:
     _, goal, aim = voice.say, advice.goal, _aim(advice.goal, voice)
     if advice.finding == "unfinished":
         return _("The search ran out of time, so it gives no level. Try fewer futures.")

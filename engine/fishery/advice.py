@@ -47,6 +47,9 @@ class Advice:
     )  # the lever's other settings, for a policy's table
     stage: int = 0
     futures: int = 0
+    collapse: float | None = (
+        None  # its chance at the safe level over all the years, which the goal may ignore
+    )
 
     @property
     def partial(self) -> bool:
@@ -116,6 +119,9 @@ def _advice(search: LevelSearch) -> Advice:
         entry=dial.entry(0.0),
         stage=dial.case.policy.stage,
         futures=search.count,
+        collapse=None
+        if place is None
+        else _collapse_chance(search, dial.level(place) if safe is None else safe),
     )
 
 
@@ -130,6 +136,11 @@ def _sampling_range(search: LevelSearch, place: float) -> tuple[tuple[float, flo
         return None, None
     low, high = sorted((search.dial.level(safe), search.dial.level(bold)))
     return (low, high), search.dial.level(safe)
+
+
+def _collapse_chance(search: LevelSearch, level: float) -> float:
+    ensemble = search.futures.run(search.dial.at(level), search.futures.years, search.budget)
+    return float(np.isfinite(ensemble.collapse_times).sum() + ensemble.failed) / search.count
 
 
 def _earliest_year(search: LevelSearch) -> int | None:

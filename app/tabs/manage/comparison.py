@@ -38,8 +38,10 @@ class Compared:
     partial: bool
 
 
-def compared(desk: Desk, jobs: tuple[str, str] = (OTHERS_JOB, MAIN_JOB)) -> Compared | None:
-    """The status quo, the pins, and the scenario on the screen if it is none of these."""
+def compared(
+    desk: Desk, jobs: tuple[str, str] = (OTHERS_JOB, MAIN_JOB), advised: Case | None = None
+) -> Compared | None:
+    """The status quo, the pins, and the advice and the scenario on the screen if they are none of these."""
     now, fit = desk.scenario, desk.scenario.sections.fit
     heads: list[tuple[Look, Case, Scenario | None]] = [(Look(_("Status quo")), desk.status_quo, None)]
     for index, pin in enumerate(now.sections.pins):
@@ -50,6 +52,8 @@ def compared(desk: Desk, jobs: tuple[str, str] = (OTHERS_JOB, MAIN_JOB)) -> Comp
         else:
             look = Look.numbered(_("{name} (as saved)", name=pin.name), index)
             heads.append((look, case_of(pin.scenario), pin.scenario))
+    if advised and advised not in (case for _look, case, _saved in heads):
+        heads.append((Look(_("Advice"), "purple", "star"), advised, None))
     cases = [case for _look, case, _saved in heads]
     fits = [saved.sections.fit if saved else fit for _look, _case, saved in heads]
     results = [desk.compare(jobs[0], cases, fits)]

@@ -87,7 +87,10 @@ def write_report(desk: Desk, address: str) -> bytes | None:
     if desk.settings.goal and matrix is None and not _has_failed(desk.view, *_GOAL_JOBS):
         return None
     scenario, judged, margins = desk.scenario, desk.verdict, desk.margins
-    found, facts = compared(desk, _COMPARE_JOBS), safety.facts(desk, margins, _FACTS_JOB)
+    found, facts = (
+        compared(desk, _COMPARE_JOBS, goal.advised_case(desk)),
+        safety.facts(desk, margins, _FACTS_JOB),
+    )
     if not (found and margins and facts and desk.references and judged and judged.margins):
         return None
     desk.style = Style()  # paper is light, whatever the screen's theme

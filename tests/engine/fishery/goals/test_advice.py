@@ -8,6 +8,8 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
+from bionomic.wording.advice import advice_text
+from bionomic.wording.verdict import Voice
 from engine.budget import Budget
 from engine.catalog import built_in
 from engine.errors import InputError
@@ -92,6 +94,12 @@ def test_a_goal_out_of_reach_gets_the_earliest_year_and_no_number():
     assert found.earliest_year == math.ceil(math.log(49) / 0.6)
     assert advise(case(), REBUILD, 50, FEW, budget=Budget(0)).finding == "unfinished"
     assert advise(case(changes={"c": 2600}), Goal("risk", "tax"), 50, FEW).finding == "met-anyway"
+
+
+def test_advice_that_meets_its_goal_and_then_collapses_the_stock_says_so():
+    found = advise(case(), replace(REBUILD, year=2), 50, CALM)
+    assert found.level > 1500 and found.collapse == 1
+    assert "the chance of collapse is still 100%" in advice_text(found, "t", Voice(SCHAEFER))
 
 
 def test_pressures_reach_the_advice():
