@@ -4,7 +4,7 @@ PORT ?= 8050
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test check bench soak fits chromium clean
+.PHONY: run test check bench soak fits verdicts chromium clean
 
 run: .venv/.installed
 	@$(BIN)/bionomic serve --host $(HOST) --port $(PORT)
@@ -26,6 +26,9 @@ soak: .venv/.installed-dev
 
 fits: .venv/.installed-dev
 	$(BIN)/python -m tests.support.fit_accuracy $(ARGS)
+
+verdicts: .venv/.installed-dev
+	$(BIN)/python -m tests.support.random_fisheries $(ARGS)
 
 chromium: .venv/.installed-dev
 	@$(BIN)/python -m tests.support.chromium

@@ -101,6 +101,8 @@ class View:
 
     def all_ready(self, models: Sequence[Model], job: str) -> bool:
         """Likewise for models that the engine makes from the scenario's."""
+        if self.scenario.source and not self.scenario.sections.policy:
+            return all(self._loaded(model, job, built_in=True) for model in models)
         if all(map(is_compiled, models)):
             return True
         # All are asked for, so that the job is the same whichever server compiled some of them before.

@@ -45,7 +45,8 @@ def advice_text(advice: Advice, unit: str, voice: Voice) -> str:
     if advice.collapse is None or advice.collapse <= USUAL_RISK:
         return text
     chance = voice.chance(advice.collapse, advice.futures)
-    return f"{text} {_('Beware: over all the years shown, the chance of collapse is still {chance}.', chance=chance)}"
+    warning = _("Beware: over all the years shown, the chance of collapse is still {chance}.", chance=chance)
+    return f"{text} {warning}"
 
 
 def _finding(advice: Advice, unit: str, voice: Voice) -> str:

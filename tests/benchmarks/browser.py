@@ -63,6 +63,8 @@ def _redraws_per_second(d, slider):
 
 def _slider_row(d, source, preset, tab, name, target):
     d.show(edited(from_preset(source, preset), {"tab": tab}))
+    if not d.field(f"parameters.{name}").count():
+        d.press("The model's parameters and start")
     slider = d.field(f"parameters.{name}").locator("input[type=range]")
     slider.scroll_into_view_if_needed()
     times = [slider.evaluate(_STEP) for _ in range(_MOVES)]

@@ -12,11 +12,14 @@ from tests.support.dashboard import LAPTOP, PHONE, dashboard
 def tour(d):
     """Goes to every tab, and to each view that has controls of its own. Yields a name at each."""
     fishery = edited(from_preset("gordon-schaefer"), {"policy.tax.tax": 300, "options.eigenvalues": True})
+    fishery = edited(
+        fishery, {"manage.goal.kind": "rebuild", "manage.risk.replicates": 20, "manage.years": 20}
+    )
     d.open(fishery)
     for tab in TAB_IDS:
         d.tab(tab)
         yield tab
-    for view in ("targets", "safety", "risk", "compare"):
+    for view in ("strategies", "targets", "safety", "risk", "compare"):
         d.show(edited(fishery, {"tab": "manage", "options.manage": view}))
         yield view
     d.tab("data")
@@ -73,7 +76,7 @@ def test_the_keyboard_alone_changes_the_verdict_and_reads_a_plot_without_webgl(b
         kinds = d.canvas("portrait").evaluate("node => node._fullData.map(trace => trace.type)")
         assert set(kinds) == {"scatter"} and "cannot draw in 3D" in d.page.locator("#tab").inner_text()
 
-        announced = d.page.get_by_role("status").filter(has_text="The fishery")
+        announced = d.page.get_by_role("status").filter(has_text="The stock is")
         before = announced.inner_text()
         tab_to("[data-path='parameters.q'] .tip")
         assert "one day of fishing" in d.page.locator(".tip-bubble").inner_text()

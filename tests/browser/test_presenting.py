@@ -79,7 +79,7 @@ def test_a_sweep_moves_the_marker_the_portrait_and_the_eigenvalues_together(brow
 
         scrubber.press("ArrowRight")
         assert d.settle().scenario.parameters["mu"] == shown()[0] > 0.5
-        assert "keeps swinging" in d.page.locator("#verdict-text").inner_text() and d.errors == []
+        assert "rises and falls" in d.page.locator("#verdict-text").inner_text() and d.errors == []
 
 
 def test_projector_mode_the_theme_the_qr_code_and_an_embedded_plot(browser, server):

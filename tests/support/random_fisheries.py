@@ -85,7 +85,11 @@ def faults(fishery, years=40):
         inside, outside = map(long_run, cases)
         if broad_outcome(inside.fate) != broad_outcome(now.fate):
             wrong.append(f"the outcome changes inside {margin}")
-        jumped = inside.stock and outside.stock and abs(outside.stock[0] / inside.stock[0] - 1) > 0.09
+        jumped = (
+            inside.stock
+            and outside.stock
+            and abs(outside.stock[0] - inside.stock[0]) > 0.09 * inside.stock[0]
+        )
         if broad_outcome(outside.fate) == broad_outcome(now.fate) and not jumped:
             wrong.append(f"the outcome holds outside {margin}")
         # The years alone, with no classifier, must show the same collapse.

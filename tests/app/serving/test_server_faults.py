@@ -53,7 +53,7 @@ def test_a_web_worker_killed_while_it_holds_a_lock(site, log):
 
 
 def test_a_visitor_who_waits_for_a_lock_is_answered_when_its_holder_dies(site):
-    scenario = edited(from_preset("gordon-schaefer"), {"tab": "learn", "parameters.c": 1240})
+    scenario = edited(from_preset("gordon-schaefer"), {"parameters.c": 1240})
     key = Call.bind(regime_at, (scenario.model, scenario.parameters), {}).key()
     (jobs,) = site.directory.glob("bionomic-*")
     holding = (
