@@ -7,6 +7,7 @@ _WARNINGS = (
     *("starts-late", "ends-early", "index-too-short", "index-outside", "biomass-as-index", "numbers-below"),
     *("zeros-as-gaps", "zero-effort", "empty-as-zero", "identical-rows", "equal-parts", "incomplete-years"),
     *("parts-left-out", "unused-discards", "unused-std", "unreadable-column", "catch-gaps"),
+    "fleets-assumed",
 )
 
 
@@ -116,6 +117,8 @@ def note_text(note: Note, _: Translate = english) -> str:
             )
         case "catch-assumed":
             return _("No heading names the catch, so it was taken from: {columns}.", **v)
+        case "fleets-assumed":
+            return _("These were summed as fleets of one stock. If they are not, choose one: {columns}.", **v)
         case "unused-discards":
             return _(
                 "These discards or other removals were not used: {columns}. If those fish die and are not "

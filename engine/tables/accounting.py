@@ -6,7 +6,7 @@ from engine.tables import limits
 from engine.tables.cells import rough_number
 from engine.tables.detection import Found, caption_kind, error_tables, numeric_columns
 from engine.tables.grid import Note, listing
-from engine.tables.headings import is_total, terms
+from engine.tables.headings import is_part, is_total, terms
 from engine.tables.parts import part_of
 from engine.tables.selection import ALL_STOCKS, Selection, detect_columns, is_biomass, stock_names
 from engine.tables.table import Column, Table, chosen_in, locate
@@ -20,6 +20,8 @@ def column_notes(tables: Sequence[Table], selection: Selection, used: Collection
     unnamed = [each.column.label for each in catches if each.column.kind != "catch"]
     if unnamed and detect_columns(tables).catch == selection.catch:
         yield Note("catch-assumed", {"columns": _all(unnamed)})
+        if len(catches) > 1 and not all(any(map(is_part, each.column.tags)) for each in catches):
+            yield Note("fleets-assumed", {"columns": _all(unnamed)})
     for label in selection.indices:
         if is_biomass(Found(*locate(tables, label))):
             yield Note("biomass-as-index", {"column": label})
@@ -88,6 +90,8 @@ def _catch_includes_discards(tables: Sequence[Table], selection: Selection) -> b
     """It does if it says so, or if the table has the landings as well."""
     table, catch = locate(tables, selection.catches[0])
     if catch.meaning != ("catch", 0):
-        return False
+        return (
+            catch.kind is None and is_total(catch.heading) and any(c.kind == "catch" for c in table.columns)
+        )
     landings = any(column.meaning == ("catch", 1) for column in table.columns)
     return landings or is_total(catch.heading) or "discards" in terms(catch.heading)

@@ -120,6 +120,8 @@ def to_moment(cell: Cell) -> Moment | None:
     for pattern in _MOMENTS:
         if found := pattern.fullmatch(text):
             return _moment(found)
+    if re.fullmatch(r"[12][., ]\d{3}[.,]\d+", text):
+        return to_moment(text[0] + text[2:])
     if re.fullmatch(r"[12][.,]\d{3,20}[eE]\+?0*3", text):
         return to_moment(float(text.replace(",", ".")))
     return None

@@ -14,6 +14,7 @@ from engine.tables.times import holds_times, time_columns
 
 _ROWS_COMPARED = 300
 _STANDARDISED = re.compile(r"stand\w*|stdz?d?|stdi[sz]ed|estand\w*|padroni\w+|glmm?|gam")
+_COUNTED = {"number", "numbers", "numero", "numeros", "nombre", "individuals"}
 _NOMINAL = re.compile(r"nominal\w?|nom|raw|unstand\w*|brut[oae]?|geom?")
 
 
@@ -83,16 +84,19 @@ def catch_candidates(found: Sequence[Found], tables: Sequence[Table]) -> list[Fo
     """The columns that could be the catch, or a part of it."""
     weights = [each for each in found if each.column.meaning == ("catch", 2)]
     named = best([each for each in found if each not in weights], "catch")
+    named = [each for each in named if not each.column.tags & _COUNTED] or named
     if named and all(each.column.tags and all(map(is_part, each.column.tags)) for each in named):
         known = {each.column.tags for each in named}
         others = (each for each in found if each.column.kind == "catch" and each.column.tags not in known)
         named += [each for each in others if each not in weights and _is_part(each.column.tags)]
     if named:
         totals = [each for each in _unnamed(found, named[0].table) if is_total(each.column.heading)]
-        return named + [each for each in totals if _is_sum(each, named)]
+        with_discards = named + [each for each in found if each.column.kind == "discards"]
+        return named + [each for each in totals if _is_sum(each, named) or _is_sum(each, with_discards)]
     for table in tables:
         unnamed, caption = _unnamed(found, table), caption_kind(table)
-        if caption == "catch" and (own := best(_in(weights, table), "catch") or unnamed):
+        has_index = any(each.column.kind in ("index", "effort") for each in _in(found, table))
+        if caption == "catch" and not has_index and (own := best(_in(weights, table), "catch") or unnamed):
             return own
     for table in (each for each in tables if caption_kind(each) in (None, "catch")):
         unnamed = _unnamed(found, table)
@@ -223,6 +227,7 @@ def _is_catch_rate(found: Found) -> bool:
 
 def _without_variants(indices: Sequence[Found]) -> list[Found]:
     """One form of each index: standardised before nominal, and "index" before "index_something"."""
+    indices = [each for each in indices if not _is_spread(each, _in(indices, each.table))]
     forms: dict[tuple[str, frozenset[str]], list[Found]] = {}
     for each in indices:
         own = frozenset(word for word in terms(each.column.heading).split() if not _is_form(word))
@@ -240,6 +245,15 @@ def _without_variants(indices: Sequence[Found]) -> list[Found]:
     ]
 
 
+def _is_spread(found: Found, siblings: Sequence[Found]) -> bool:
+    """Beside a plain index "std" may be a deviation, and beside "UL" a longline's "LL" is a lower limit."""
+    if "ll" in found.column.tags:
+        return any("ul" in column.tags for column in found.table.columns)
+    plain = (each for each in siblings if not any(map(_is_form, each.column.tags)))
+    nominal = any(_NOMINAL.fullmatch(word) for each in siblings for word in each.column.tags)
+    return "std" in found.column.tags and not nominal and any(plain)
+
+
 def _is_form(word: str) -> bool:
     return bool(_STANDARDISED.fullmatch(word) or _NOMINAL.fullmatch(word))
 
@@ -249,7 +263,6 @@ def _could_name_index(word: str) -> bool:
 
 
 def _best_form(group: Sequence[Found]) -> list[Found]:
-    """Beside a plain "cpue", "cpue_std" could be its standard deviation. Beside "cpue_nominal" it is not."""
     nominal = [each for each in group if any(map(_NOMINAL.fullmatch, each.column.tags))]
     standard = [each for each in group if any(map(_STANDARDISED.fullmatch, each.column.tags))]
     plain = [each for each in group if each not in nominal + standard]

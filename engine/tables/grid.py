@@ -1,5 +1,6 @@
 """Cells as they stand in a file, before any meaning is given to them."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -87,6 +88,7 @@ def _trim(cell: Cell, name: str, number: int) -> Cell:
             row=number,
         )
     text = (cell if cell.isprintable() else cell.translate(_INVISIBLE)).strip()
+    text = text if text.isascii() else unicodedata.normalize("NFC", text)
     # Spreadsheets keep a number as text by writing ="1985" or '1985.
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1].strip()

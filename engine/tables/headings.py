@@ -38,7 +38,10 @@ class Meaning(NamedTuple):
 _YEAR = r"years?|yrs?|a ?n?o|anos|ann?io|anno|annees?"
 _CATCH = r"catch|catches|capturas?|captures?|prises?|removals"
 _LANDINGS = r"landings?|landed|desembarques?|desembarcos?|descargas?|debarquements?|apports|yield|harvest"
-_DISCARDS = r"discard\w*|descartes?|rejei\w+|rejets?|by ?catch\w*|ibc|bms|unallocated|(un|mis)reported|iuu"
+_DISCARDS = (
+    r"discard\w*|descartes?|rejei\w+|rejets?|by ?catch\w*|ibc|bms|unallocated|(un|mis)reported|iuu"
+    r"|unwanted"
+)
 _INDEX = r"[clw]pue|pue|c p u e|index|indexes|indices?|abundance|abundancia|abondance"
 _SURVEY = r"surveys?|campanas?|campanhas?|campagnes?|cruceros?|cruzeiros?"
 _EFFORT = r"efforts?|esfuerzo|esforco"
@@ -67,12 +70,13 @@ _QUALIFIERS: tuple[tuple[str, Kind], ...] = (
         r"\b(cvs?|se|sd|sem|rse|var|variances?|varianza|variancia|variation|errors?|err|erros?|erreurs?|"
         r"stde\w*|st ?dev\w*|deviation|desv\w*|ecart|sigma|uncertainty|incertidumbre|precision|confidence|"
         r"[lu]?ci|ic|[lu]cl|lwr|upr|low|high|lower|upper|lo|hi|inf|sup|inferior|superior|min|max|"
-        r"percentile|quantile|[lupq] (95|975|97 5|025|2 5))\b",
+        r"ul|ub|[lu]cb|percentile|quantile|[lupq] (95|975|97 5|025|2 5))\b",
         "error",
     ),
     (
         r"\b(advice|advised|recommend\w*|recomend\w+|recommand\w+|consejo|conselho|avis|corresp\w*|agreed|"
         r"tacs?|tacc|abc|acl|ofl|cba|limits?|limite|quotas?|cuotas?|cotas?|allow\w+|permi[st]\w+|"
+        r"acc?eptable|options?|scenarios?|cap|expected|planned|proposed|simulated|hat|"
         r"autoriz\w+|target|objetivo|forecast\w*|project\w+|proyec\w+|predicted|pred|previst[oa]s?|msy)\b",
         "advice",
     ),
@@ -83,7 +87,7 @@ _QUALIFIERS: tuple[tuple[str, Kind], ...] = (
         r"sst|temp|temperatur\w+|salini\w+|depth|profundidad\w?|nao|amo|pdo|enso|oni|soi|upwelling|fuel|"
         r"lat|lon|latitud\w?|longitud\w?|length|talla|mortality|mortalidad\w?|stations?|estaciones|samples?|"
         r"assessment (year|key)|(harvest|exploitation) (rate|ratio)|yield ssb)\b|^f (landings|discards)|"
-        rf"\b({_SURVEY}) (hauls|tows|effort|catch)$|^(n|no|num) ({_SURVEY}|obs)",
+        rf"\b({_SURVEY}) (hauls|tows|effort|catch|day|week|start|end)$|^(n|no|num) ({_SURVEY}|obs)",
         "other",
     ),
 )
@@ -120,6 +124,7 @@ _VOCABULARY: tuple[tuple[str, Meaning], ...] = (
     ),
     (rf"\b({_CATCH}|{_LANDINGS}) (and|y|e|et|incl\w*|plus|with) ({_DISCARDS})\b", Meaning("catch")),
     (rf"^(?!.*\b(excl\w*|without|sin|sem|sans)\b).*\b({_DISCARDS})\b", Meaning("discards")),
+    (r"^wanted catch", Meaning("catch", 1)),
     (rf"\b({_CATCH})\b|^(ct|tc|tcbest)$", Meaning("catch")),
     (rf"\b({_LANDINGS})\b|^(c( t)?|tl)$", Meaning("catch", 1)),
     (rf"\b({_EFFORT})\b", Meaning("effort")),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from engine.tables.cells import is_blank, is_number, is_text, to_moment, to_month, to_year
-from engine.tables.grid import Cell, Row, show
+from engine.tables.grid import Row, show
 from engine.tables.headings import is_gear, is_total, kind_of, meaning, words
 from engine.tables.table import Column, Table
 
@@ -115,7 +115,9 @@ def stock_column(table: Table, year: Column, guess: bool) -> Column | None:
     """A column headed as one, or with `guess` any that tells apart rows that nothing else does."""
     rows = [row for row in table.rows if to_year(row.cell(year.position)) is not None]
     for column in table.columns:
-        if column.kind == "stock" and len({row.cell(column.position) for row in rows} - {""}) > 1:
+        names = {row.cell(column.position) for row in rows} - {""} if column.kind == "stock" else set()
+        # "Stock" over a different number each year is a size.
+        if len(names) > 1 and (len(names) <= len(rows) / 2 or any(map(is_text, names))):
             return column
     if not guess or len({row.cell(year.position) for row in rows}) >= 0.8 * len(rows):
         return None
@@ -125,9 +127,9 @@ def stock_column(table: Table, year: Column, guess: bool) -> Column | None:
         return None
     others = [column for column in table.columns if column.kind in (None, "other") and column != year]
     for column in sorted(others, key=lambda column: is_number(rows[0].cell(column.position))):
-        names: list[Cell] = [row.cell(column.position) for row in rows]
-        distinct = set(names)
+        cells = [row.cell(column.position) for row in rows]
+        distinct = set(cells)
         few = 1 < len(distinct) <= len(rows) / 5 and not any(map(is_blank, distinct))
-        if few and len(set(zip(names, keys, strict=True))) > 0.9 * len(rows):
+        if few and len(set(zip(cells, keys, strict=True))) > 0.9 * len(rows):
             return column
     return None

@@ -69,6 +69,15 @@ LAYOUTS = {
     "fleets and their total": lines("year,catch_trawl,catch_line,Total,cpue", "{y},{a},{b},{c},{i}"),
     "fleets and a plain total": lines("year,catch,catch_cod,catch_other,cpue", "{y},{c},{a},{b},{i}"),
     "countries": lines("Year,Landings Spain (t),Landings Portugal (t),CPUE", "{y},{a},{b},{i}"),
+    "landings, discards and a total": lines("Year,Landings,Discards,Total,Index", "{y},{a},{b},{c},{i}"),
+    "weight and numbers": lines("Year,Catch numbers,Catch weight,Index", "{y},{a},{c},{i}"),
+    "stock as a size": lines("year,stock,catch,cpue", "{y},{j},{c},{i}"),
+    "limits of an index": lines("year,catch,cpue,cpue_LL,cpue_UL", "{y},{c},{i},{se},{j}"),
+    "mean and std": {"a.csv": _CATCH, "survey.csv": lines("Year,Mean,Std,N", "{y},{i},{se},{c}")},
+    "long, back to front": lines("unit,value,variable,year", "t,{c},catch,{y}", "kg/h,{i},cpue,{y}").replace(
+        "catch", "Catch", 1
+    ),
+    "SPiCT with units": lines("obsC,timeC,obsI,timeI\nt,year,kg/h,year", "{c},{y},{i},{y}"),
     "gears alone": lines("Year,Trawl,Longline,CPUE", "{y},{a},{b},{i}"),
     "merged headings": lines("Year,Catch,,CPUE\n,Trawl,Line,kg/h", "{y},{a},{b},{i}"),
     "merged headings above": lines(",Landings,,Index\nYear,Trawl,Line,Spring", "{y},{a},{b},{i}"),
@@ -135,7 +144,7 @@ LAYOUTS = {
     "web page": "<html><table><tr><th colspan=2>Bream</th></tr>"
     + lines("<tr><th>A&ntilde;o<th>Catch<th>CPUE", "<tr><td>{y}</td><td><b>{c}</b></td><td>{i}</td></tr>"),
     "two, JABBA": {
-        "catchSWO.csv": lines("Yr,JPN,BRA", "{y},{a},{b}"),
+        "catchSWO.csv": lines("Yr,JPN_LL,BRA_PS", "{y},{a},{b}"),
         "cpueSWO.csv": _FLEETS,
         "seSWO.csv": lines("Yr,JPN,BRA", "{y},{se},{se}"),
     },

@@ -56,7 +56,7 @@ def _turn(file: str, above: Sequence[Row], head: Row, below: Sequence[Row], titl
     # A row with one value among many years is a setting, such as a natural mortality, unless it is named.
     series = [row for row in below if _is_series(row, list(years))]
     kept = {row.number for row in series}
-    labels = range(min(years))
+    labels = range(min(years)) or range(max(years) + 1, len(head.cells))
     stock = next((at for at in labels if kind_of(show(head.cell(at))) == "stock"), None)
     if stock is not None and any(kind_of(show(row.cell(stock))) for row in series[:20]):
         stock = None

@@ -81,11 +81,17 @@ def _find_header(rows: Sequence[Row]) -> int:
                 return at - 1
             if best >= 0 or dated:
                 break
-        kinds = {kind for text in texts[:_HEADINGS_TRIED] if (kind := kind_of(text)) in _TELLING}
+        kinds = {kind for text in texts[:_HEADINGS_TRIED] if (kind := _role(text)) in _TELLING}
         score = len(kinds) + 2 * ("year" in kinds) if len(texts) > 1 else 0
         if score and score >= best_score and not (dated and best >= 0):
             best, best_score = at, score
     return best
+
+
+def _role(text: str) -> str | None:
+    """For telling headings from other rows: "timeC" names the year, but "t" or "kg/h" is only a unit."""
+    kind = kind_of(text)
+    return "year" if kind == "period" else None if re.fullmatch(r"k?t|kg|tonnes|\w+/\w+", text) else kind
 
 
 def _heads(row: Row, data: Row) -> bool:
@@ -97,7 +103,7 @@ def _fits(row: Row, data: Row) -> bool:
     if _is_comment(row):
         return len(row.cells) == len(data.cells) and kind_of(show(row.cells[0])) == "year"
     return len(row.cells) >= len(data.cells) - data.cells.count("") - 1 and any(
-        kind_of(show(cell)) == "year" for cell in row.cells[:_HEADINGS_TRIED]
+        _role(show(cell)) == "year" for cell in row.cells[:_HEADINGS_TRIED]
     )
 
 

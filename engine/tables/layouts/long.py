@@ -28,8 +28,8 @@ def widened(file: str, block: Block) -> Block:
         naming = [headings.index(name) for name in ("time end", "fleet")]
         names = _spict_names(block.rows, headings.index("time start"), *naming)
         return _pivot(file, block, value, naming, names)
-    for at in range(len(headings)):
-        if at != value and (names := _variable_names(block, at)):
+    for at, heading in enumerate(block.header):
+        if at != value and kind_of(heading) != "unit" and (names := _variable_names(block, at)):
             return _pivot(file, block, value, [at], names)
     return block
 
@@ -56,8 +56,12 @@ def _variable_names(block: Block, position: int) -> list[str]:
     prefix = block.header[position] if kind_of(block.header[position]) in QUANTITIES else ""
     if not kinds or not (prefix or any(kind in QUANTITIES for kind in kinds.values())):
         return []
-    cells = (row.cell(position) for row in block.rows)
-    return [show(cell) if kinds.get(cell) else f"{prefix} {show(cell)}".strip() for cell in cells]
+    spellings: dict[str, str] = {}
+    names = {}
+    for cell in dict.fromkeys(row.cell(position) for row in block.rows):
+        name = show(cell) if kinds.get(cell) else f"{prefix} {show(cell)}".strip()
+        names[cell] = spellings.setdefault(words(name), name)
+    return [names[row.cell(position)] for row in block.rows]
 
 
 def _pivot(file: str, block: Block, value: int, naming: Sequence[int], names: Sequence[str]) -> Block:

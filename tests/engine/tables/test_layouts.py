@@ -198,6 +198,10 @@ TRIPS = lines("date,vessel,catch,hours", "{y}-03-15,Alba,{a},{ea}", "{y}-09-15,B
     [
         (QUARTERS.rpartition("2014,4")[0], "incomplete: 2014"),
         (QUARTERS.replace("2005,2,50", "2005,2,"), "incomplete: 2005"),
+        (
+            {"catch.csv": lines("year,Bream,Hake", "{y},{a},{b}"), "i.csv": lines("year,cpue", "{y},{i}")},
+            "as fleets",
+        ),
         (TRIPS + TRIPS.splitlines()[-1], "identical.*29–30"),
         (lines("year,gear,catch,cpue", "{y},a,{c},{i}", "{y},b,{c},{i}"), "more than once"),
         (LAYOUTS["fleets in columns"].replace("2001,45,15", "2001,45,"), "counted as 0 in the sum: 2001"),

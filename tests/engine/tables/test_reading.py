@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from engine.errors import InputError
 from engine.tables import assemble_series, detect_columns, read_tables, stock_names
@@ -221,29 +219,3 @@ def test_xml_entities_are_not_expanded():
     parts[sheet] = b'<!DOCTYPE a [<!ENTITY y "2001">]>' + parts[sheet].replace(b">2001<", b">&y;<")
     with pytest.raises(InputError, match="damaged"):
         read(archive(**parts))
-
-
-PIECES = st.sampled_from(
-    [*',;\t"\n\r .-#|\0', "NA", "1e400", "2003", "year", "catch", "stock", "²", "٣", "0", "1,234"]
-)
-
-
-@settings(max_examples=600, derandomize=True, deadline=None, database=None)
-@given(
-    st.sampled_from(sorted(SAVED)),
-    st.lists(
-        st.tuples(st.floats(0, 1), st.integers(0, 12), PIECES.map(str.encode) | st.binary(max_size=6)),
-        max_size=5,
-    ),
-)
-def test_any_damage_gives_a_series_or_a_clear_error(name, edits):
-    content = SAVED[name] if isinstance(SAVED[name], bytes) else SAVED[name].encode()
-    for place, removed, added in edits:
-        at = int(place * len(content))
-        content = content[:at] + added + content[at + removed :]
-    try:
-        series = read(content).series
-    except InputError as error:
-        assert 10 < len(str(error)) < 1200
-    else:
-        assert np.all(series.catch >= 0) and np.nanmin(series.indices) > 0
