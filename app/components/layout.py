@@ -41,6 +41,11 @@ def hint(children: Node) -> Node:
     return html.P(children, className="hint")
 
 
+def kept_hint(tab: str, kept: str, lost: str) -> Node:
+    """`kept`, or `lost` if the browser could not store the tab's local values for a reload."""
+    return widget("Kept", tab=tab, kept=kept, lost=lost)
+
+
 def pair(main: Node, beside: Node) -> Node:
     """Two cards, the first of them wider."""
     return html.Div([main, beside], className="pair")

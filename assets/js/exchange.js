@@ -131,6 +131,8 @@
     Object.assign(state, { scenario, link, language, jobs, errors, problem });
     state.rejected = { ...(replaced ? {} : state.rejected), ...reply.rejected };
     for (const [tab, values] of Object.entries(reply.kept)) {
+      // A tab that a link led to was drawn without its local values. They stand, and it is drawn again.
+      if (state.local[tab] && !request.local[tab]) continue;
       for (const [name, value] of Object.entries(values)) store(`local.${tab}.${name}`, value);
     }
     if (state.local[scenario.tab] && !request.local[scenario.tab]) dirty = true;

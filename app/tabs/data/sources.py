@@ -6,7 +6,7 @@ from dash import html
 
 from app.components.controls import button, text_field
 from app.components.files import file_drop, sent_file
-from app.components.layout import card, hint, note, toolbar
+from app.components.layout import card, hint, kept_hint, note, toolbar
 from app.components.tables import Table, data_table
 from app.components.widgets import Node
 from app.language import _
@@ -105,7 +105,12 @@ def _loaded(view: View) -> Node:
         )
         for name in names
     ]
-    return toolbar(*chips, _drop(_("Add a file")))
+    kept = kept_hint(
+        "data",
+        _("Kept in this browser tab, not on the server, until you close it or start again."),
+        _("This browser could not store your data, so a reload would lose them."),
+    )
+    return [toolbar(*chips, _drop(_("Add a file"))), kept]
 
 
 def _download(label: str, which: str) -> Node:
@@ -130,7 +135,8 @@ def guide() -> Node:
 
 
 def _clear(view: View, value: Any = None) -> None:
-    for name in (*_ANSWERS, "files", "pasted", "pasting", "example"):
+    """Whatever the tab holds goes, so that the browser's storage keeps nothing of the data either."""
+    for name in {*view.local, *_ANSWERS, "files", "pasted", "pasting", "example"}:
         view.keep(name, None)
 
 

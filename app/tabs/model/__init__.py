@@ -5,7 +5,7 @@ from dash import html
 from app.components.controls import button, choice, text_field
 from app.components.equations import equations
 from app.components.files import file_drop
-from app.components.layout import card, hint, note, toolbar
+from app.components.layout import card, hint, kept_hint, note, toolbar
 from app.components.plot import job_status
 from app.components.widgets import Node
 from app.language import N_, _, model_text
@@ -62,6 +62,14 @@ def _text_box(view: View, editor: Editor) -> Node:
     return html.Div(text_field("local.model.text", label, rows=22, code=True), className="model-text")
 
 
+def _kept() -> Node:
+    return kept_hint(
+        "model",
+        _("Your draft stays in this browser tab until you close it, even if you reload."),
+        _("This browser could not store your draft, so a reload would lose it."),
+    )
+
+
 def _status(view: View, editor: Editor) -> Node:
     model = editor.model
     notes = import_notes(editor.imported) if editor.imported else view.local.get("notes")
@@ -78,8 +86,10 @@ def _status(view: View, editor: Editor) -> Node:
         html.Div([note(str(text), "warning") for text in notes], className="notes"),
         toolbar(
             button(_("Use this model"), action="model-use", look="primary"),
+            button(_("Discard the draft"), action="model-discard", look="quiet") if editor.changed else None,
             html.Span(state, role="status", className="hint"),
         ),
+        _kept() if editor.changed else None,
         toolbar(*downloads),
         hint(_("Once it is in use, the Share link carries the whole model.")),
     ]

@@ -10,7 +10,7 @@ from app.language import _
 from app.page import View
 from app.page.panel import Action
 from app.scenario import Scenario, edited, from_model_text, from_preset
-from app.tabs.model.editor import agree, load, open_editor, own_copy, with_values
+from app.tabs.model.editor import agree, follow, load, open_editor, own_copy, with_values
 from app.wording.model_files import import_notes
 from engine.encoding import decode_text
 from engine.errors import InputError
@@ -41,6 +41,10 @@ def _start(view: View, source: Any) -> None:
         view.keep("followed", None)
         if source == "blank":
             view.keep("mode", "form")
+
+
+def _discard(view: View, value: Any) -> None:
+    follow(view, view.scenario)
 
 
 def _switch(view: View, mode: Any) -> None:
@@ -127,6 +131,7 @@ ACTIONS: dict[str, Action] = {
     "model-mode": _switch,
     "model-open": _open,
     "model-use": _use,
+    "model-discard": _discard,
     "model-download": _download,
     "model-add": _add,
     "model-remove": _remove,
