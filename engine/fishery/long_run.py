@@ -122,6 +122,8 @@ def _by_years(case: Case, tried: list[int], patient: bool) -> LongRun:
         quarter = max((length - last_change(case.policy)) // 4, 2)
         kind, absent = _pattern(run.stock, quarter, length == tried[-1]), _absent(case.model, run, quarter)
         last, state = run.stock[-quarter:], tuple(_named(case.model, run.states[-1]).values())
+        if case.policy.values.get("creep") and length < tried[-1]:
+            continue  # a stock that is still today says nothing of what better gear will do
         if kind is None or absent is None:
             if averaged := _by_averaging(case, run, quarter, length):
                 return averaged

@@ -90,7 +90,7 @@ class Schedule:
     def _ends(self) -> Floats:
         cuts = np.arange(1, self.parts + 1) / self.parts
         closed = self.case.policy.values.get("closed", 0.0)
-        if not self.case.model.discrete and closed > 1e-9 and abs(cuts - closed).min() > 1e-9:
+        if not self.case.model.discrete and 1e-9 < closed < 1 and abs(cuts - closed).min() > 1e-9:
             cuts = np.sort(np.append(cuts, closed))
         return (np.arange(self.years)[:, None] + cuts).ravel()
 

@@ -87,6 +87,11 @@ def test_a_stock_that_runs_away_or_has_no_catch_is_judged_by_what_is_known():
     assert judged(case(runaway)).status == "undetermined"
 
 
+def test_creep_brings_back_a_fleet_that_has_long_left():
+    found = judged(case(changes={"c": 40_000, "b": 3e-6}, creep={"creep": 0.01}))
+    assert found.dangers == ("bound-below-limit",) and found.prospect.below_limit_time > 230
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_the_status_and_the_margins_agree_with_the_run(seed):
     assert faults(random_case(seed)) == []
