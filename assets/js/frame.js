@@ -83,7 +83,9 @@
       return () => observer.disconnect();
     }, []);
     const roles = { role: "img", "aria-label": label, tabIndex: 0 };
-    return h("div", { className: "equations", ref: box, ...roles }, seen && children);
+    // Updated in place, the typeset equations stay as they were. So new ones are mounted afresh.
+    const typeset = seen && h(React.Fragment, { key: label }, children);
+    return h("div", { className: "equations", ref: box, ...roles }, typeset);
   }
 
   function Table({ label, headings, rows, caption }) {

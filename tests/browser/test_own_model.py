@@ -41,3 +41,14 @@ def test_from_typing_a_model_to_its_diagram_in_a_second_browser(browser, server)
 
 def _holds(row, value):
     return any(cell[:1].isdigit() and math.isclose(float(cell), value, rel_tol=1e-7) for cell in row)
+
+
+def test_the_typeset_equations_follow_an_opened_file(browser, server):
+    with dashboard(browser, server) as visitor:
+        page = visitor.open(query="?model=competition&tab=model").page
+        rows = page.locator("#model-equations [data-mml-node=mtr]")
+        expect(rows).to_have_count(3, timeout=60_000)
+        file = {"name": "two.ode", "mimeType": "text/plain", "buffer": b"x[1..2]'=1-[j]*x[j]"}
+        page.locator("input[type=file]").last.set_input_files(file)
+        expect(rows).to_have_count(2, timeout=60_000)
+        assert visitor.errors == []
