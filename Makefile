@@ -1,4 +1,4 @@
-PYTHON ?= python3
+# PYTHON names the interpreter for .venv. By default a suitable one is looked for.
 HOST ?= 127.0.0.1
 PORT ?= 8050
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
@@ -37,12 +37,15 @@ clean:
 	rm -rf .venv build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
 .venv/pyvenv.cfg:
-	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Bionomic needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12')"
-	@$(PYTHON) -m venv .venv || (rm -f $@; exit 1)
+	@for python in "$(PYTHON)" python3 python python3.14 python3.13 python3.12 python3.11 py; do \
+		if $$python -c "import sys; sys.exit(sys.version_info < (3, 5))" >/dev/null 2>&1; then \
+			$$python .ci/make_venv.py $(PYTHON) && exit; rm -f $@; exit 1; \
+		fi; \
+	done; echo "Bionomic needs Python 3.11 to 3.14: install one, then run make again." >&2; exit 1
 
 .venv/.installed: requirements.txt pyproject.toml | .venv/pyvenv.cfg
 	@echo "Installing Bionomic and its libraries in .venv. This takes a minute or two."
-	@$(INSTALL) -r requirements.txt
+	@$(INSTALL) --only-binary=:all: -r requirements.txt
 	@$(INSTALL) --no-deps --editable .
 	@touch $@
 
