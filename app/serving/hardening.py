@@ -1,6 +1,7 @@
 """Makes a Dash app fit to face strangers."""
 
 import logging
+import mimetypes
 import secrets
 
 from dash import Dash
@@ -17,11 +18,16 @@ from engine import __version__
 
 log = logging.getLogger(__name__)
 
+# Python takes these from the system, and Windows' registry may say text/plain, which browsers refuse to run.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
 
 def harden(app: Dash) -> Dash:
     """Call last: inline scripts that are registered afterwards would be blocked."""
     settings = ServerSettings.from_environment()
     server = app.server
+    for extension, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, extension)
     script_hashes = app.csp_hashes()
 
     def finish(response: Response) -> Response:

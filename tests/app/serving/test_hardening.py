@@ -1,6 +1,7 @@
 import base64
 import gzip
 import hashlib
+import mimetypes
 import re
 
 import brotli
@@ -8,7 +9,7 @@ import pytest
 from dash import Dash, Input, Output, html
 from flask import request
 
-from app.serving import client_address, compression, dash_options, harden
+from app.serving import ASSETS, client_address, compression, dash_options, harden
 from app.serving.settings import ServerSettings
 from engine.errors import InputError
 from tests.support import tasks
@@ -130,3 +131,17 @@ def test_a_bad_setting_is_named(monkeypatch, name, text):
     monkeypatch.setenv(f"BIONOMIC_{name}", text)
     with pytest.raises(InputError, match=name):
         ServerSettings.from_environment()
+
+
+def test_our_files_keep_their_types_whatever_the_system_says(make_client, monkeypatch):
+    expected = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+    mimetypes.init()
+    for extension in expected:  # as Windows' registry can
+        monkeypatch.setitem(mimetypes.types_map, extension, "text/plain")
+    assert mimetypes.guess_type("core.js")[0] == "text/plain"
+    client = make_client()
+    own = [f"/assets/{path.relative_to(ASSETS).as_posix()}" for path in ASSETS.rglob("*.*")]
+    libraries = re.findall(r'src="(/_dash-component-suites/[^"]*)"', client.get("/").text)
+    assert libraries
+    for address in own + libraries:
+        assert client.get(address).mimetype == expected[address[address.rindex(".") :]], address
