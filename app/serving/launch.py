@@ -6,10 +6,11 @@ import signal
 import socket
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from app.serving.context import runtime
+from app.serving.hangup import hangup_rule
 from app.serving.logs import configure_logging
 from app.serving.settings import ServerSettings
 from app.serving.solvers import Compilation, load_solvers
@@ -33,10 +34,10 @@ def serve(host: str = "127.0.0.1", port: int = 8050) -> None:
     settings = ServerSettings.from_environment()
     configure_logging(settings.log_level)
     with _listen(host, port) as listener, _run_directory():
-        runtime()  # refuses bad settings now, and not at the first request
+        restore_hangup = _stop_on_signals()
+        runtime().check()  # refuses bad settings now, and not at the first request
         listener.listen(1024)
         address = _address(host, listener.getsockname()[1], settings.path_prefix)
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until the web server takes over
         if (compilation := Compilation()).needed:
             print(f"Bionomic will open at {address}", flush=True)
             with waiting_room(listener, lambda: compilation.done):
@@ -48,9 +49,11 @@ def serve(host: str = "127.0.0.1", port: int = 8050) -> None:
         sys.setswitchinterval(0.001)
 
         def announce() -> None:
+            restore_hangup()
             print(f"Bionomic is running at {address} (Ctrl+C stops it)", flush=True)
 
         def start_worker(first: bool) -> None:
+            restore_hangup()  # before the job processes start, which inherit it
             runtime().start()
             if settings.warm and first:
                 start_warming(app)
@@ -68,11 +71,17 @@ def work() -> None:
     if not settings.redis_url:
         raise InputError("Set BIONOMIC_REDIS_URL. Without Redis, the server runs its jobs itself.")
     configure_logging(server_settings.log_level)
-    runtime()  # says what to install if Celery is missing
+    restore_hangup = _stop_on_signals()
+    runtime().check()  # also says what to install if Celery is missing
     from engine.runtime.celery_pool import CeleryPool
 
     Compilation().run()
-    CeleryPool(settings).work()
+    CeleryPool(settings).work(on_start=restore_hangup)
+
+
+def _stop_on_signals() -> Callable[[], None]:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until the web server or Celery takes over
+    return hangup_rule()
 
 
 def _listen(host: str, port: int) -> socket.socket:

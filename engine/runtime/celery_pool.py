@@ -5,15 +5,22 @@ message that is lost or delivered twice does no harm, and both kinds of pool fol
 """
 
 import logging
+import math
 import queue
 import socket
+import threading
+import time
 import uuid
+from collections.abc import Callable
 from typing import Any
 
 from celery import Celery, signals
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
 from kombu.exceptions import KombuError
 from redis import RedisError
 
+from engine.errors import InputError
 from engine.runtime.cache import Cache
 from engine.runtime.call import engine_version
 from engine.runtime.job_queue import Lane
@@ -28,6 +35,8 @@ log = logging.getLogger(__name__)
 _TASK = "bionomic.run_jobs"
 _HOPS = 8  # how many times a message is passed on by workers that have no free seat
 _MESSAGE_SECONDS = 60
+_RETRY_SECONDS = 1
+_REMINDER_SECONDS = 60
 
 
 class CeleryPool:
@@ -45,6 +54,7 @@ class CeleryPool:
             task_default_queue=f"bionomic-{engine_version()}",
             broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 2, "max_retries": 1},
             broker_connection_retry_on_startup=True,
+            broker_channel_error_retry=True,  # which is how a full or read-only Redis fails
             broker_connection_max_retries=None,
             broker_use_ssl=(settings.redis_url or "").startswith("rediss:") and {"ssl_cert_reqs": "required"},
             worker_enable_remote_control=False,
@@ -65,8 +75,11 @@ class CeleryPool:
     def close(self) -> None:
         self._celery.close()
 
-    def work(self) -> None:
-        """Be a worker until told to stop. Jobs under way then go back to the queue."""
+    def work(self, on_start: Callable[[], None] = lambda: None) -> None:
+        """Be a worker until told to stop. Jobs under way then go back to the queue.
+
+        on_start: called once Celery has set its signal handlers.
+        """
         idle: dict[Lane, queue.SimpleQueue[Worker]] = {
             "quick": queue.SimpleQueue(),
             "heavy": queue.SimpleQueue(),
@@ -83,14 +96,24 @@ class CeleryPool:
             except StoreError as error:
                 log.warning("The job store is not available: %s", error)
 
+        asked = threading.Event()
+
         def stop(**_: Any) -> None:
+            asked.set()
             for worker in workers:
                 worker.close()
+
+        class PatientConsumer(Consumer):
+            def connect(consumer) -> Any:
+                on_start()
+                self._wait_for_store()
+                return super().connect()
 
         self._celery.task(name=_TASK, shared=False)(run_jobs)
         signals.worker_shutting_down.connect(stop, weak=False)
         signals.worker_ready.connect(lambda **_: print("Bionomic is ready for jobs", flush=True), weak=False)
-        self._celery.Worker(
+        program = self._celery.Worker(
+            consumer_cls=PatientConsumer,
             hostname=f"{uuid.uuid4().hex[:8]}@{socket.gethostname()}",
             pool="threads",  # they only supervise; the work is done in job processes
             concurrency=len(workers) + 1,  # one more, to pass messages on
@@ -98,7 +121,24 @@ class CeleryPool:
             without_gossip=True,
             without_mingle=True,
             without_heartbeat=True,
-        ).start()
+        )
+        program.start()
+        if not asked.is_set():  # Celery only logs a fault that it cannot recover from, and returns
+            stop()
+            raise InputError("The worker stopped on a fault. The log above has its cause.")
+
+    def _wait_for_store(self) -> None:
+        """Until Redis takes writes again. Celery alone would reconnect and fail many times a second."""
+        warned = -math.inf
+        while True:
+            maybe_shutdown()
+            try:
+                return self.job_store.probe()
+            except StoreError as error:
+                if time.monotonic() - warned > _REMINDER_SECONDS:
+                    warned = time.monotonic()
+                    log.warning("Waiting until Redis can be written. %s", error)
+            time.sleep(_RETRY_SECONDS)
 
     def _drain(self, idle: "queue.SimpleQueue[Worker]", lane: Lane, hops: int) -> None:
         try:

@@ -37,6 +37,10 @@ class JobStore:
                     return answer
         raise StoreError("The job queue is changing too fast to be written")
 
+    def probe(self) -> None:
+        """Raises `StoreError` unless the store can be written: a full or read-only one still answers."""
+        self.store.put("probe", b"1", 1)
+
     def read(self, job_id: str, part: Part) -> bytes | None:
         return self.store.get(f"{part}:{job_id}")
 

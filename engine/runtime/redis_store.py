@@ -8,9 +8,10 @@ from typing import Any
 
 import redis
 from redis.backoff import NoBackoff
+from redis.exceptions import NoPermissionError, OutOfMemoryError
 from redis.retry import Retry
 
-from engine.runtime.store import StoreError
+from engine.runtime.store import AccessError, StoreError
 
 _PREFIX = "bionomic:"
 _TIMEOUT = 2
@@ -22,13 +23,8 @@ redis.call('SET', KEYS[1], ARGV[2], 'EX', 86400)
 return 1
 """
 # Results are listed by last use with their sizes, so that the bound holds whatever Redis's own settings are.
-_KEEP = """
-local key, used, sizes = KEYS[1], KEYS[2], KEYS[3]
-local total = redis.call('HINCRBY', sizes, 'total', #ARGV[1] - (redis.call('HGET', sizes, key) or 0))
-redis.call('SET', key, ARGV[1])
-redis.call('HSET', sizes, key, #ARGV[1])
-redis.call('ZADD', used, ARGV[3], key)
-while total > tonumber(ARGV[2]) do
+_EVICT = """
+while total > limit do
     local oldest = redis.call('ZPOPMIN', used)[1]
     if not oldest then redis.call('DEL', sizes) return end
     total = redis.call('HINCRBY', sizes, 'total', 0 - (redis.call('HGET', sizes, oldest) or 0))
@@ -36,6 +32,19 @@ while total > tonumber(ARGV[2]) do
     redis.call('DEL', oldest)
 end
 """
+_KEEP = f"""
+local key, used, sizes, limit = KEYS[1], KEYS[2], KEYS[3], tonumber(ARGV[2])
+local total = redis.call('HINCRBY', sizes, 'total', #ARGV[1] - (redis.call('HGET', sizes, key) or 0))
+redis.call('SET', key, ARGV[1])
+redis.call('HSET', sizes, key, #ARGV[1])
+redis.call('ZADD', used, ARGV[3], key)
+{_EVICT}"""
+# Results never expire, so a Redis that they have filled would otherwise refuse jobs for ever.
+_MAKE_ROOM = f"""
+local used, sizes = KEYS[1], KEYS[2]
+local total = tonumber(redis.call('HGET', sizes, 'total') or 0)
+local limit = 0.75 * total
+{_EVICT}"""
 _USED, _SIZES = f"{_PREFIX}used", f"{_PREFIX}sizes"
 
 
@@ -53,6 +62,7 @@ class RedisStore:
         )
         self._swap = self._client.register_script(_SWAP)
         self._keep = self._client.register_script(_KEEP)
+        self._make_room = self._client.register_script(_MAKE_ROOM)
 
     def get(self, key: str) -> bytes | None:
         with self._reaching():
@@ -119,4 +129,8 @@ class RedisStore:
         except redis.RedisError as error:
             if isinstance(error, redis.ConnectionError | redis.TimeoutError):
                 self._failed = time.monotonic()
-            raise StoreError(f"Redis: {error}") from error
+            elif isinstance(error, OutOfMemoryError):
+                with suppress(redis.RedisError):
+                    self._make_room([_USED, _SIZES])
+            refused = isinstance(error, redis.AuthenticationError | NoPermissionError)
+            raise (AccessError if refused else StoreError)(f"Redis: {error}") from error

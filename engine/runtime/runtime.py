@@ -23,7 +23,7 @@ from engine.runtime.local_pool import LocalPool
 from engine.runtime.settings import Settings
 from engine.runtime.sqlite_store import SqliteStore
 from engine.runtime.status import JobStatus, Result
-from engine.runtime.store import Store, StoreError
+from engine.runtime.store import AccessError, Store, StoreError
 
 log = logging.getLogger(__name__)
 
@@ -179,9 +179,24 @@ class Runtime:
     def is_available(self) -> bool:
         """Whether jobs can be queued."""
         try:
-            return self._job_store.change(lambda queue: True)
+            self._job_store.probe()
         except StoreError:
             return False
+        return True
+
+    def check(self) -> None:
+        """Refuse a Redis that will never let us in. Any other fault may pass, and only gets a warning."""
+        if not self.settings.redis_url:
+            return
+        try:
+            self._job_store.probe()
+        except AccessError as error:
+            raise InputError(
+                "Redis refused the user or password in BIONOMIC_REDIS_URL. Write it as "
+                "redis://:PASSWORD@host:6379/0."
+            ) from error
+        except StoreError as error:
+            log.warning("The job store is not available: %s", error)
 
     def is_idle(self, apart_from: str) -> bool:
         """Whether every job that is waiting or running came from the address `apart_from`."""

@@ -8,6 +8,10 @@ class StoreError(Exception):
     """The store cannot be read or written just now."""
 
 
+class AccessError(StoreError):
+    """The store refuses our credentials, so waiting will not help."""
+
+
 class Store(Protocol):
     """Bytes by key, shared between processes. Every method may raise `StoreError`."""
 

@@ -133,9 +133,10 @@ class Server(Program):
 
 
 class Redis(Program):
-    def __init__(self):
+    def __init__(self, *options):
         program = shutil.which("redis-server") or unavailable("redis-server")
         port = free_port()
         self.url = f"redis://127.0.0.1:{port}/0"
-        super().__init__([program, "--bind", "127.0.0.1", "--port", port, "--save", ""], "Ready to accept")
+        command = [program, "--bind", "127.0.0.1", "--port", port, "--save", "", *options]
+        super().__init__(command, "Ready to accept")
         self.options["cwd"] = self.directory
