@@ -52,7 +52,9 @@ class OptimalPath(Result):
         lines = [
             f"Present value: {cell_text(self.present_value)} at a discount rate of {self.discount:g}. "
             f"Simulating the path gives {cell_text(self.simulated_value)}.",
-            *ending_sentences(self._path, cell_text, lambda share: f"{100 * share:.2g}%"),
+            *ending_sentences(
+                self._path, lambda time: f"{time:.3g} time units", lambda share: f"{100 * share:.2g}%"
+            ),
             "",
             table(list(series), [[each[i].item() for each in series.values()] for i in shown]),
             "",
@@ -94,7 +96,7 @@ def optimal(
         budget=allowance(budget),
     )
     nothing = np.empty(0)
-    course = path.course or results.Course(nothing, {}, {}, nothing, nothing)
+    course = path.course or results.Course(nothing, {}, {}, nothing, nothing, nothing)
     return OptimalPath._of(
         path,
         _path=path,

@@ -45,7 +45,10 @@ GUIDANCE = N_(
 
 
 def ending_sentences(
-    path: OptimalPath, number: Callable[[float], str], percent: Callable[[float], str], _: Translate = english
+    path: OptimalPath,
+    duration: Callable[[float], str],
+    percent: Callable[[float], str],
+    _: Translate = english,
 ) -> list[str]:
     """How a solved path ends, and what it beats."""
     assert path.ending and path.present_value is not None
@@ -53,8 +56,8 @@ def ending_sentences(
     if path.period:
         sentences.append(
             _(
-                "The pulses come about {period} apart in time. Another timing may do slightly better.",
-                period=number(float(f"{path.period:.2g}")),
+                "The pulses come about {period} apart. Another timing may do slightly better.",
+                period=duration(path.period),
             )
         )
     if path.rival_value is not None and 0 < path.rival_value < path.present_value:

@@ -19,7 +19,7 @@ def tour(d):
     for tab in TAB_IDS:
         d.tab(tab)
         yield tab
-    for view in ("strategies", "targets", "safety", "risk", "compare"):
+    for view in ("strategies", "optimal", "targets", "safety", "risk", "compare"):
         d.show(edited(fishery, {"tab": "manage", "options.manage": view}))
         yield view
     d.tab("data")

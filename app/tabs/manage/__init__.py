@@ -7,13 +7,26 @@ from app.components.layout import hint, note
 from app.components.widgets import Node, widget
 from app.language import N_, _
 from app.page import Tab, View
-from app.tabs.manage import compare, goal, levers, outcome, pins, report, risk, safety, strategies, targets
+from app.tabs.manage import (
+    compare,
+    goal,
+    levers,
+    optimal,
+    outcome,
+    pins,
+    report,
+    risk,
+    safety,
+    strategies,
+    targets,
+)
 from app.tabs.manage.desk import Desk
 from app.wording.management import CAVEAT
 
 _VIEWS = {
     "outcome": (N_("What happens"), outcome.draw),
     "strategies": (N_("Trade-offs"), strategies.draw),
+    "optimal": (N_("Best path"), optimal.draw),
     "targets": (N_("Reference points"), targets.draw),
     "safety": (N_("Safety margin"), safety.draw),
     "risk": (N_("Risk"), risk.draw),

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.fishery.optimal import endings
 from engine.fishery.optimal.collocation import Trend
@@ -87,15 +88,25 @@ def _in_one_run(search: Search, plan: Plan) -> float | None:
 
 
 def _course(asked: ControlProblem, solved: ControlProblem, path: Stretch) -> Course:
-    at, efforts = solved.at(path.states, path.efforts), path.efforts
-    catch, gain = (
-        evaluate(solved.model, text, at) + 0 * path.times
-        for text in (catch_text(solved.model) or "0", solved.gain)
-    )
+    def series(text: str, efforts: Floats = path.efforts) -> Floats:
+        return evaluate(solved.model, text, solved.at(path.states, efforts)) + 0 * path.times
+
+    gain, weights = series(solved.gain), np.exp(-solved.discount * path.times)
+    gained = (gain * weights)[:-1] * solved.step_weight
+    if not solved.model.discrete:
+        arriving = series(solved.gain, np.roll(path.efforts, 1, axis=0))
+        gained = ((gain * weights)[:-1] + (arriving * weights)[1:]) / 2 * np.diff(path.times)
+    efforts = path.efforts
     if solved.controls != asked.controls:
         efforts = asked.low + efforts[:, -1:] * (efforts[:, :-1] - asked.low)
-    states = dict(zip(asked.model.state_names, path.states.T.copy(), strict=True))
-    return Course(path.times, states, dict(zip(asked.controls, efforts.T.copy(), strict=True)), catch, gain)
+    return Course(
+        times=path.times,
+        states=dict(zip(asked.model.state_names, path.states.T.copy(), strict=True)),
+        efforts=dict(zip(asked.controls, efforts.T.copy(), strict=True)),
+        catch=series(catch_text(solved.model) or "0"),
+        gain=gain,
+        earned=np.append(0.0, gained.cumsum()),
+    )
 
 
 def answer(problem: ControlProblem, question: OptimalPath, budget: Budget) -> OptimalPath:

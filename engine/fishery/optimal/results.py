@@ -38,6 +38,7 @@ class Course:
     efforts: Mapping[str, Floats]  # one for each fleet, or the harvest of each stage
     catch: Floats
     gain: Floats  # what is maximised, per unit of time
+    earned: Floats  # its present value so far, by the trapezoid rule
 
     @property
     def effort(self) -> Floats:
