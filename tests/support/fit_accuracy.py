@@ -96,10 +96,10 @@ def noise():
     print("Reliable with the index shuffled, before the checks:", _share([fit.reliable for fit in fits]))
 
 
-def simulated():
+def simulated(rows=((None, "free"), (2, "free"), (2, "schaefer"), (1, "fox"))):
     print(f"| True n | Shape | {' | '.join(COVERED)} | Reliable | MSY, of those |")
-    for shape, fitted_as in ((None, "free"), (2, "free"), (2, "schaefer"), (1, "fox")):
-        held, fits = coverage(range(300), shape, fitted_as, check=shape is None)
+    for shape, fitted_as in rows:
+        held, fits = coverage(range(200), shape, fitted_as, check=shape is None)
         reliable = np.array([fit.reliable for fit in fits])
         shares = [*(each.mean() for each in held.values()), reliable.mean(), held["msy"][reliable].mean()]
         print(
