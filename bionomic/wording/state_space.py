@@ -56,6 +56,7 @@ _CONCERNS = {
     "noise-swamps-growth": N_(
         "The stock's ups and downs swamp its growth, so no catch is sustainable in this fit."
     ),
+    "few-catches": N_("Only {count} years have a catch, too few to show what fishing does to the stock."),
     "unbounded": N_("The data set no limits on the size of the stock or on how hard it is fished."),
     "status-wide": N_(
         "Today's stock, against the level that gives MSY, is uncertain by a factor of {factor}."

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.errors import InputError
-from engine.fishery.fitting.series import MAX_INDICES, FleetSeries, Series
+from engine.fishery.fitting.series import MAX_INDICES, MAX_YEARS, FleetSeries, Series
 from engine.tables.accounting import column_notes
 from engine.tables.checks import checked
 from engine.tables.dating import Dated, date_rows, no_year_column
@@ -73,13 +73,12 @@ class _Reader:
 
 
 def assemble_series(tables: Sequence[Table], selection: Selection, *, gaps: bool = False) -> Reading:
-    """With `gaps`, a year between the first catch and the last may lack one, and has NaN."""
+    """With `gaps`, a year may lack a catch, and has NaN. The years then reach as far as the indices do."""
     selection = checked(tables, selection)
     reader = _Reader(tables, selection)
     notes = reader.notes
     parts = [reader.read(label) for label in selection.catches]
     catch = _summed(parts, notes)
-    years = _catch_years(parts, catch, notes, gaps)
     indices: dict[str, Index] = {}
     for label in selection.indices:
         values = reader.read(label, summed=False)
@@ -92,6 +91,8 @@ def assemble_series(tables: Sequence[Table], selection: Selection, *, gaps: bool
     for label in selection.efforts:
         fleets = fishing_of(reader.read(label), parts, notes)
         indices |= {name: Index(fishing.rates, {}) for name, fishing in fleets.items()}
+    surveyed = [year for index in indices.values() if len(index.values) > 1 for year in index.values]
+    years = _catch_years(parts, catch, notes, surveyed if gaps else None)
     series = _series(years, catch, indices, notes)
     fleet = _fleet(reader, parts, years)
     notes = [*reader.row_notes(), *notes, *column_notes(tables, selection, reader.used)]
@@ -114,8 +115,13 @@ def _summed(parts: Sequence[Values], notes: list[Note]) -> dict[int, float]:
     return catch
 
 
-def _catch_years(parts: Sequence[Values], catch: dict[int, float], notes: list[Note], gaps: bool) -> range:
-    """From the first catch to the last. A gap between them is not known to be zero."""
+def _catch_years(
+    parts: Sequence[Values], catch: dict[int, float], notes: list[Note], surveyed: Sequence[int] | None
+) -> range:
+    """From the first catch to the last, or on to take in the `surveyed` years, if gaps are allowed.
+
+    A gap is not known to be zero.
+    """
     file, column = parts[0].dated.table.name, parts[0].column
     if not catch:
         raise InputError(
@@ -126,7 +132,10 @@ def _catch_years(parts: Sequence[Values], catch: dict[int, float], notes: list[N
         for part in reversed(parts)
         for year, group in part.dated.rows.items()
     }
-    years = range(min(catch), max(catch) + 1)
+    years, gaps = range(min(catch), max(catch) + 1), surveyed is not None
+    if surveyed:
+        wider = range(min(years.start, *surveyed), max(years.stop, *surveyed))
+        years = wider if len(wider) <= MAX_YEARS else years
     missing = [year for year in years if year not in catch]
     if gaps and missing:
         notes.append(Note("catch-gaps", {"years": spans(missing)}))

@@ -6,6 +6,7 @@ import pytest
 
 import bionomic
 from app.cli import main
+from engine.fishery.fitting import example_series
 from tests.release.frozen import FOLDER
 from tests.support.programs import ROOT
 
@@ -66,6 +67,17 @@ def test_a_cycle_has_its_orbit_and_an_unfinished_search_says_so():
     hurried = bionomic.branches("saturating-scaled", cycles=True, budget=1e-9)
     assert (found.partial, hurried.partial, hurried.partial_reasons) == (False, True, ("out-of-time",))
     assert "Partial" not in repr(found) and "ran out of time" in repr(hurried)
+
+
+def test_the_state_space_fit_takes_gaps_anywhere():
+    series = example_series()
+    catch = [None if k in (0, 1, 9, 33, 34) else each for k, each in enumerate(series.catch)]
+    columns = {"year": series.years[:-1], "catch": catch, "cpue": series.indices[0, :-1]}
+    found = bionomic.fit(columns, method="state-space", retro=1)
+    assert (found.reliable, found.years[0], found.status_time) == (True, 1990, 2024)
+    assert "catch-gaps" in found.warning_codes
+    assert "index-outside" not in found.warning_codes
+    assert found.intervals["msy"][0] < 1350 < found.intervals["msy"][1]
 
 
 def test_columns_in_memory_are_fitted_as_their_file_is():

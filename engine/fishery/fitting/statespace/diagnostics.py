@@ -98,7 +98,7 @@ def signal(likelihood: Likelihood, mode: Mode) -> float:
         logs = data.indices[data.indices[:, 1] == which, 2]
         variance = max(float(logs.var()), noise**2)
         gain += len(logs) / 2 * (math.log(2 * math.pi * variance) + logs.var() / variance)
-    return float(gain)
+    return float(gain) if math.isfinite(gain) else math.nan
 
 
 def _one_step_residuals(likelihood: Likelihood, mode: Mode, budget: Budget) -> tuple[Floats, Floats]:

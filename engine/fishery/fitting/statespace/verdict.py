@@ -32,6 +32,8 @@ def about_data(series: Series, estimates: Estimates, signal: float) -> Iterator[
     seen = np.any(~np.isnan(series.indices), axis=0)
     if (years := int(seen.sum())) < 15:
         yield Concern("short-series", years < 8, {"count": years})
+    if (catches := int(np.count_nonzero(~np.isnan(series.catch)))) < min(8, years):
+        yield Concern("few-catches", True, {"count": catches})
     if not signal > LEAST_SIGNAL:
         yield Concern("no-signal", True)
     elif (stock := estimates.biomass.values[seen]).max() < 1.5 * stock.min():

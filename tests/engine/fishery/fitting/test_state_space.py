@@ -145,6 +145,8 @@ def test_gaps_in_the_catches_are_estimated_and_the_yearly_fit_refuses_them():
     fit = fit_state_space(gappy)
     assert fit.reliable
     assert 1350 in fit.estimates.intervals["msy"]
+    barely = replace(series, catch=np.where(np.arange(35) > 31, series.catch, NAN))
+    assert "few-catches" in _codes(fit_state_space(barely, check=False))
     with pytest.raises(InputError, match="every year's catch"):
         fit_schaefer(gappy)
 
