@@ -6,14 +6,14 @@ import numpy as np
 
 from app.language import N_, _, listing, number, percent
 from app.wording.levers import LEVERS, SETTINGS, lever_list
-from app.wording.names import Names
+from app.wording.names import Names, fleet_label
 from app.wording.verdict import PageVoice
 from engine.fishery.outlook import Risk
 from engine.fishery.policy import LEVER_OF, PRESSURES, SWITCHES, Policy
 from engine.fishery.projection import Projection
 from engine.fishery.reference import ReferencePoint, References
 from engine.fishery.risk import USUAL_RISK
-from engine.fishery.roles import fleet_kind, roles_of
+from engine.fishery.roles import fleet_key, fleet_kind, roles_of
 from engine.fishery.schedule import Case
 from engine.fishery.transform import is_taken
 
@@ -235,6 +235,29 @@ def outcome_text(run: Projection, baseline: Projection | None, names: Names) -> 
         last=names.year(years - 1),
         figures=listing(parts),
     )
+
+
+def fleets_text(run: Projection, baseline: Projection, names: Names) -> str:
+    """Who gains and who loses by a policy: each fleet's yearly means over the whole run."""
+    sentences = []
+    labels = {"catch": _("a catch of {amount}"), "profit": _("a profit of {amount}")}
+    units = {"catch": names.catch_unit, "profit": names.profit_unit}
+    for fleet in roles_of(names.model).fleets:
+        parts = []
+        for series in (series for series in labels if fleet_key(fleet, series) in run.yearly):
+            now, before = (float(each.yearly[fleet_key(fleet, series)].mean()) for each in (run, baseline))
+            if not np.isfinite([now, before]).all():
+                return ""
+            part = labels[series].format(amount=_amount(now, units[series]))
+            parts.append(_("{part} (status quo: {amount})", part=part, amount=_amount(before, "")))
+        sentences.append(
+            _(
+                "{fleet}, on average over all years: {figures}.",
+                fleet=fleet_label(fleet),
+                figures=listing(parts),
+            )
+        )
+    return " ".join(sentences)
 
 
 def risk_texts(risk: Risk, names: Names) -> tuple[str, str]:

@@ -4,7 +4,7 @@ from app.language import _, model_text, number
 from app.language.numbers import separators
 from bionomic.wording.terms import CATCH, PROFIT, units
 from engine.model.latex import symbol_text
-from engine.model.schema import Model, Parameter, Preset, State
+from engine.model.schema import Fleet, Model, Parameter, Preset, State
 from engine.scenario.settings import Settings, Terms
 
 _SPARE_HUES = ("blue", "orange", "green", "indigo", "sky", "grey", "purple", "amber")
@@ -82,6 +82,10 @@ class Names:
         others = [name for name in self.model.state_names if name not in hues]
         spare = [hue for hue in _SPARE_HUES if hue not in hues.values()]
         return hues.get(state) or spare[others.index(state) % len(spare)]
+
+
+def fleet_label(fleet: Fleet) -> str:
+    return model_text(fleet.label) or fleet.name
 
 
 def titled(label: str, unit: str) -> str:

@@ -65,7 +65,7 @@ def fleet_mix(model: Model) -> tuple[str, ...]:
 
 def fleet_key(fleet: Fleet, series: str) -> str:
     """Where a projection or an ensemble has one fleet's catch, effort or profit among its yearly series."""
-    return f"{fleet.name}.{series}"
+    return f"{fleet.name}_{series}"
 
 
 def change_text(model: Model, state: State) -> str:

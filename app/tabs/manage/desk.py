@@ -7,7 +7,7 @@ from typing import cast
 from app.language import _, model_text
 from app.page import View
 from app.scenario import Scenario
-from app.wording.names import Names, titled
+from app.wording.names import Names, fleet_label, titled
 from app.wording.verdict import PageVoice
 from bionomic.wording import terms
 from engine.fishery.margins import ScenarioMargins, scenario_margins
@@ -17,9 +17,10 @@ from engine.fishery.projection import Projection, project
 from engine.fishery.prospect import models_behind
 from engine.fishery.reference import References, reference_points
 from engine.fishery.risk import JointDraws
-from engine.fishery.roles import roles_of
+from engine.fishery.roles import fleet_key, roles_of
 from engine.fishery.schedule import Case, scheduled_model
 from engine.fishery.verdict import Verdict, first_look, verdict
+from engine.model.schema import Fleet
 
 VERDICT_JOB, MODELS_JOB = "verdict", "verdict-models"
 REFERENCE_JOB, MARGINS_JOB = "manage-reference", "margins"
@@ -121,7 +122,15 @@ class Desk:
             label=label, seconds=_LONG, later=True,
         )  # fmt: skip
 
+    def _of_fleet(self, series: str) -> tuple[Fleet, str] | None:
+        """Whose series it is and of what, if it is one fleet's."""
+        each = ((fleet, key) for fleet in self.roles.fleets for key in ("catch", "effort", "profit"))
+        return next((pair for pair in each if fleet_key(*pair) == series), None)
+
     def label(self, series: str) -> str:
+        if own := self._of_fleet(series):
+            what = _("Profit") if own[1] == "profit" else self.label(own[1])
+            return f"{fleet_label(own[0])}: {what.lower()}"
         return {
             "stock": self.names.label(self.roles.stock),
             "catch": _("Catch"),
@@ -133,6 +142,8 @@ class Desk:
 
     def unit(self, series: str) -> str:
         roles = self.roles
+        if own := self._of_fleet(series):
+            return self.unit(own[1])
         if series in ("stock", "effort"):
             return self.names.unit(getattr(roles, series))
         if series == "present_value":

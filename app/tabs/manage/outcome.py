@@ -19,7 +19,7 @@ from app.wording.levers import LEVERS, effect_name
 from engine.fishery.outlook import Risk
 from engine.fishery.policy import Policy
 from engine.fishery.projection import Projection
-from engine.fishery.roles import catch_text, profit_text
+from engine.fishery.roles import catch_text, fleet_key, fleet_mix, profit_text
 
 PLOT_HEIGHT = 215
 
@@ -34,7 +34,13 @@ def series_of(desk: Desk, public: bool = False) -> dict[str, str]:
         "profit": profit_text(model),
     }
     series = {key: desk.label(key) for key, there in (present | {"public": public}).items() if there}
-    others = [name for name in model.state_names if name not in (roles.stock, roles.effort)]
+    shared = ("catch", "profit") if roles.price and roles.cost else ("catch",)
+    series |= {
+        fleet_key(fleet, key): desk.label(fleet_key(fleet, key)) for key in shared for fleet in roles.fleets
+    }
+    others = [
+        name for name in model.state_names if name not in (roles.stock, roles.effort, *fleet_mix(model))
+    ]
     return series | {f"state-{name}": desk.names.label(name) for name in others}
 
 
@@ -88,6 +94,8 @@ def draw(desk: Desk) -> None:
         return
     run, baseline = (runs[1], runs[0]) if desk.has_policy else (runs[0], None)
     summary = words.outcome_text(run, baseline, desk.names)
+    if baseline:
+        summary = f"{summary} {words.fleets_text(run, baseline, desk.names)}".strip()
     view.put("manage-lead", lead(summary))
     view.put(
         "manage-notes",

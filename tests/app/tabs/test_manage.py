@@ -6,6 +6,7 @@ import html
 import io
 import json
 import re
+from statistics import fmean
 
 import plotly.graph_objects as go
 import pytest
@@ -346,3 +347,15 @@ def test_the_reference_command(capsys):
     assert main(["reference", "cobb-douglas", "--preset", "collapse"]) == 0
     assert "No open access: fishing pays" in capsys.readouterr().out
     assert main(["reference", "hopf"]) == main(["reference", "gause", "--discount", "-1"]) == 2
+
+
+def test_each_fleet_has_its_own_catch_and_profit():
+    manager = Manager("two-fleets", **{"policy.fee": {"fee": 300}}).show("outcome")
+    assert {"manage-inshore_catch", "manage-offshore_profit"} <= manager.figures.keys()
+    before, after = (fmean(unpacked(line["y"])) for line in manager.figures["manage-inshore_catch"]["data"])
+    assert after < before
+    told = re.search(
+        r"Inshore fleet, [^:]*: a catch of (\d+)\D+(\d+)",
+        manager.shown("manage-lead"),
+    )
+    assert [int(each) for each in told.groups()] == [round(after), round(before)]

@@ -74,7 +74,7 @@ def test_each_fleet_matches_a_model_with_an_effort_for_each(limit):
 
     levers = {"tax": {"tax": 100}, "fee": {"fee": 50}, "cost": {"cost_change": 0.1}}
     levers |= {"quota": {"quota": limit, "taken": 0}} if limit < math.inf else {}
-    keys = [f"{fleet}.{key}" for key in ("catch", "profit", "effort") for fleet in ("inshore", "offshore")]
+    keys = [f"{fleet}_{key}" for key in ("catch", "profit", "effort") for fleet in ("inshore", "offshore")]
     totals = integrate(rates, [8000, 400, 200, *[0] * 6], 15)[3:]
     run = project(case(FLEETS, **levers), 15)
     assert [run.yearly[key].sum() for key in keys] == approx(totals, rel=1e-5)
@@ -85,7 +85,7 @@ def test_each_fleet_matches_a_model_with_an_effort_for_each(limit):
 def test_a_fee_falls_on_the_inshore_fleet_and_a_tax_on_the_offshore():
     def inshore_share(**levers):
         yearly = project(case(FLEETS, **levers), 100).yearly
-        return yearly["inshore.catch"][-1] / yearly["catch"][-1]
+        return yearly["inshore_catch"][-1] / yearly["catch"][-1]
 
     assert inshore_share(fee={"fee": 300}) < inshore_share() < inshore_share(tax={"tax": 600})
 
@@ -153,7 +153,7 @@ def test_every_lever_runs_at_once(model):
     run = project(case(model, **levers), 20)
     assert run.years_done == 20
     for key in ("catch", "effort", "profit") if model is FLEETS else ():
-        assert run.yearly[f"inshore.{key}"] + run.yearly[f"offshore.{key}"] == approx(
+        assert run.yearly[f"inshore_{key}"] + run.yearly[f"offshore_{key}"] == approx(
             run.yearly[key], abs=0.1
         )
 
@@ -162,4 +162,4 @@ def test_a_stiff_run_with_many_totals_to_keep():
     quarters = tuple(Fleet(name, "E/4", "q*E*x/4") for name in "abcd")
     model = dataclasses.replace(SCHAEFER, fishery=dataclasses.replace(SCHAEFER.fishery, fleets=quarters))
     run = project(case(model, {"x": 3000.001, "E": 2100}, {"r": 6000, "q": 2, "c": 1.2e7, "b": 1e-9}), 3)
-    assert run.yearly["d.catch"] == approx(2 * 2100 * 3000 / 4)
+    assert run.yearly["d_catch"] == approx(2 * 2100 * 3000 / 4)
