@@ -33,11 +33,12 @@ def series_of(desk: Desk, public: bool = False) -> dict[str, str]:
         "effort": roles.effort,
         "profit": profit_text(model),
     }
-    series = {key: desk.label(key) for key, there in (present | {"public": public}).items() if there}
+    series = {key: desk.label(key) for key, there in present.items() if there}
     shared = ("catch", "profit") if roles.price and roles.cost else ("catch",)
     series |= {
         fleet_key(fleet, key): desk.label(fleet_key(fleet, key)) for key in shared for fleet in roles.fleets
     }
+    series |= {"public": desk.label("public")} if public else {}
     others = [
         name for name in model.state_names if name not in (roles.stock, roles.effort, *fleet_mix(model))
     ]
