@@ -111,6 +111,16 @@ def _course(asked: ControlProblem, solved: ControlProblem, path: Stretch) -> Cou
 
 def answer(problem: ControlProblem, question: OptimalPath, budget: Budget) -> OptimalPath:
     """`question` with its answer filled in. Raises `Unsolved` where there is none to trust."""
+    try:
+        return _answer(problem, question, budget)
+    except Unsolved as unsolved:
+        if unsolved.reason != "no-convergence" or problem.model.discrete:
+            raise
+    # Where any constant effort would wipe a small stock out in a finite time, effort cannot be held.
+    return _answer(dataclasses.replace(problem, held=0.0), question, budget.portion(0.6, 1))
+
+
+def _answer(problem: ControlProblem, question: OptimalPath, budget: Budget) -> OptimalPath:
     problem = with_typical_effort(problem)
     search = plain = Search(problem, budget)
     budget.report(0.1)
@@ -123,7 +133,7 @@ def answer(problem: ControlProblem, question: OptimalPath, budget: Budget) -> Op
     late = abs(plan.values[last].sum())
     if late > 3 * search.tolerance(plan):
         if problem.horizon < _FAR and late < search.worth:
-            return answer(dataclasses.replace(problem, horizon=_FAR), question, budget.portion(0.6, 1))
+            return _answer(dataclasses.replace(problem, horizon=_FAR), question, budget.portion(0.6, 1))
         raise Unsolved("unbounded")
     budget.report(0.8)
     whole, path = _in_one_run(search, plan), _followed(search, plan)

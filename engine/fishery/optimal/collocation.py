@@ -24,9 +24,6 @@ _BUTCHER = (_POINTS[:, None] ** _ORDERS / _ORDERS) @ np.linalg.inv(_POINTS[:, No
 # On a singular arc the value hardly depends on how effort is spread between neighbouring cells, so it rings.
 # This charge on each change of level, in units of the objective, stops that. No reported value includes it.
 _CHANGE_COST = 1e-5
-# For this long before the horizon, in units of 1/discount, a flow's effort is held. Cashing the stock in
-# would take a finer mesh than that time deserves.
-_HELD = 6.0
 _IPOPT: dict[str, Any] = {
     "print_level": 0,
     "sb": "yes",
@@ -128,7 +125,7 @@ class Program:
         if problem.model.discrete:
             changes = [0 if trend == "rising" else -math.inf, 0 if trend == "falling" else math.inf]
         else:
-            late = problem.discount * self.mesh[1:-1] > problem.horizon - _HELD
+            late = problem.discount * self.mesh[1:-1] > problem.horizon - problem.held
             upper[2][late | (trend == "falling")] = upper[3][late | (trend == "rising")] = 0
         least, most = (np.repeat([0, end], [lower[0].size, lower[1][1:].size]) for end in changes)
         return {"lbx": self._scaled(lower), "ubx": self._scaled(upper), "lbg": least, "ubg": most}

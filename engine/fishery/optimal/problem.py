@@ -36,6 +36,8 @@ class ControlProblem:
     discount: float
     floor: float
     horizon: float  # in units of 1/discount
+    # For this long before it a flow's effort is constant: cashing the stock in would need a fine mesh.
+    held: float = 6.0
 
     def at(self, states: Floats, efforts: Floats) -> dict[str, Floats | float]:
         """Every name's value, from arrays whose last axes are the states and the controls."""
