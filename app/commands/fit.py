@@ -12,7 +12,7 @@ from engine.errors import InputError
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser("fit", help="fit a production model to catches and an index or effort")
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="CSV, TSV or xlsx; several are joined by year"
+        "files", nargs="+", metavar="FILE", help="text or a workbook; several are joined by year"
     )
     parser.add_argument(
         "--method",
@@ -40,13 +40,15 @@ def add_parser(subparsers: Any) -> None:
     )
     for option, what in (
         ("--year", "the year; one for each file"),
+        ("--catch", "the catch; several are summed"),
         ("--index", "an abundance index; may be repeated"),
         ("--effort", "fishing effort"),
         ("--stock-column", "the stock's name"),
     ):
         parser.add_argument(option, action="append", metavar="COLUMN", help=f"the column with {what}")
-    parser.add_argument("--catch", metavar="COLUMN", help="the column with the catch")
-    parser.add_argument("--stock", metavar="NAME", help="which stock, in a file with many")
+    parser.add_argument("--price", metavar="COLUMN", help="the column with the price of a unit of catch")
+    parser.add_argument("--cost", metavar="COLUMN", help="the column with the cost of a unit of effort")
+    parser.add_argument("--stock", metavar="NAME", help="which stock, in a file with many; all sums them")
     parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     add_budget_argument(parser)
@@ -56,7 +58,8 @@ def add_parser(subparsers: Any) -> None:
 def _run(args: argparse.Namespace) -> None:
     columns = {name: getattr(args, name) for names in ANSWERS.values() for name in names}
     options = {
-        name: getattr(args, name) for name in ("method", "initial", "shape", "priors", "growth", "retro")
+        name: getattr(args, name)
+        for name in ("method", "initial", "shape", "priors", "growth", "retro", "price", "cost")
     }
     try:
         found = bionomic.fit(args.files, budget=read_budget(args), **options, **columns)

@@ -16,7 +16,7 @@ start_text = partial(fitting.start_text, _=_, number=number)
 note_text = partial(reading.note_text, _=_)
 
 # By whether the fit was yearly, and whether it came with warnings. Each is translated where it is shown.
-FITTED_DESCRIPTIONS = {
+FITTED_DESCRIPTIONS: dict[tuple[bool, bool | None], str] = {
     (False, False): N_("Fitted to catches and an index of abundance, with noise in the stock."),
     (False, True): N_(
         "Fitted to catches and an index of abundance. The fit came with warnings, so use it with care."
@@ -24,6 +24,9 @@ FITTED_DESCRIPTIONS = {
     (True, False): N_(
         "Fitted in yearly steps and run here in continuous time, which can move MSY by a few percent. "
         "Price, cost and the fleet's behaviour are assumed."
+    ),
+    (True, None): N_(  # with its fleet fitted too
+        "The stock and the fleet were fitted in yearly steps and run here in continuous time. Use with care."
     ),
     (True, True): N_(
         "The fit came with warnings, so use it with care. It is yearly and is run here in continuous time. "

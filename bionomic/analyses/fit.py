@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, cast
 
+from bionomic.analyses.fleet import Fleet, fleet_result
 from bionomic.analyses.state_space import StateSpaceFit, state_space_result
 from bionomic.inputs import SECONDS, allowance
 from bionomic.isolation import own_engine
@@ -59,10 +60,12 @@ class Fit(Result):
     notes: tuple[str, ...]
     _index_names: tuple[str, ...]
     _summary: tuple[str, ...]
+    fleet: Fleet | None = None  # if the table has an effort
 
     def __repr__(self) -> str:
         summary = "\n".join(map(cell_text, self._summary))
-        return f"{summary}\n\n{self._table()}" if self.reliable else summary
+        parts = [summary, self._table() if self.reliable else None, self.fleet]
+        return "\n\n".join(str(part) for part in parts if part)
 
     def _table(self) -> str:
         def row(label: str, value: float, quantity: str = "") -> list[object]:
@@ -98,18 +101,23 @@ def fit(
     retro: int | None = None,
     initial: str = "auto",
     year: Columns = None,
-    catch: str | None = None,
+    catch: Columns = None,
     index: Columns = None,
     effort: Columns = None,
     stock_column: Columns = None,
     stock: str | None = None,
     decimal: Literal[".", ","] | None = None,
     budget: float = SECONDS,
+    price: str | None = None,
+    cost: str | None = None,
 ) -> Fit | StateSpaceFit:
     """Fit a surplus-production model, and say whether the fit can be trusted.
 
-    `data` is a CSV, TSV or xlsx file, columns by heading (a dict or a DataFrame), or a list of these to join
-    by year. Columns that are not named are told by their headings. `initial` is the stock in the first year:
+    `data` is a text table or a workbook, columns by heading (a dict or a DataFrame), or a list of these to
+    join by year. Columns that are not named are told by their headings. Several for `catch` are summed. With
+    an effort, and perhaps a `price` and a `cost`, the fleet is fitted too.
+
+    `initial` is the stock in the first year:
     "unfished", "free" to estimate it, or "auto" for whichever the data support.
 
     The "yearly" `method` is Schaefer's model with error in the index alone. The "state-space" one is in
@@ -124,6 +132,7 @@ def fit(
     from engine.fishery.fitting import fit_schaefer, fit_state_space
     from engine.fishery.fitting.state_space import PEELS
     from engine.tables import assemble_series, detect_columns, limits, read_tables
+    from engine.tables.table import locate
 
     _check_choice("method", method, METHODS)
     _check_choice("decimal", decimal or ".", (".", ","))
@@ -136,8 +145,10 @@ def fit(
     selection = replace(
         detected,
         years=_labels(year) or detected.years,
-        catch=catch or detected.catch,
+        catch=" + ".join(_labels(catch)) or detected.catch,
         stock_columns=_labels(stock_column) or detected.stock_columns,
+        price=locate(tables, price)[1].label if price else detected.price,
+        cost=locate(tables, cost)[1].label if cost else detected.cost,
         stock=None if stock is None else str(stock),
         decimal=decimal or (None if any(map(_is_path, sources)) else "."),
     )
@@ -152,10 +163,16 @@ def fit(
         ) from None
     if assumptions is None:
         yearly = fit_schaefer(reading.series, start=cast("Start", initial), budget=allowance(budget))
-        return _result(yearly, reading, selection)
+        return replace(_result(yearly, reading, selection), fleet=_fleet(reading, yearly))
     peels = PEELS if retro is None else retro
     fitted = fit_state_space(reading.series, assumptions, peels=peels, budget=allowance(budget))
-    return state_space_result(fitted, reading, selection)
+    return replace(state_space_result(fitted, reading, selection), fleet=_fleet(reading, fitted))
+
+
+def _fleet(reading: "Reading", stock: "fitting.Fit | fitting.StateSpaceFit") -> Fleet | None:
+    from engine.fishery.fitting.fleet import fit_fleet
+
+    return fleet_result(fit_fleet(reading.fleet, stock)) if reading.fleet else None
 
 
 def _check_choice(name: str, value: object, known: Sequence[str]) -> None:

@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from bionomic.analyses.fleet import Fleet
 from bionomic.results import Result
 from bionomic.wording.tables import cell_text, table
 from engine.arrays import Floats, Ints
@@ -56,10 +57,12 @@ class StateSpaceFit(Result):
     columns: "Selection"
     notes: tuple[str, ...]
     _summary: tuple[str, ...]
+    fleet: Fleet | None = None  # if the table has an effort
 
     def __repr__(self) -> str:
         summary = "\n".join(map(cell_text, self._summary))
-        return "\n\n".join([summary, *self._tables()] if self.reliable else [summary])
+        parts = [summary, *(self._tables() if self.reliable else ()), self.fleet]
+        return "\n\n".join(str(part) for part in parts if part)
 
     def _tables(self) -> list[str]:
         from bionomic.wording.state_space import PRIOR_NAMES
@@ -126,6 +129,7 @@ def state_space_result(
         biomass=found.biomass.values,
         biomass_intervals=(found.biomass.low, found.biomass.high),
         columns=selection,
+        fleet=None,
         notes=tuple(note_text(note) for note in reading.notes if note not in doubts),
         _summary=(
             trust_text(fitted),

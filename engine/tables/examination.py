@@ -8,6 +8,7 @@ from typing import Literal
 from engine.budget import Budget
 from engine.errors import InputError
 from engine.fishery.fitting import Assumptions, Fit, StateSpaceFit, fit_schaefer, fit_state_space
+from engine.fishery.fitting.fleet import FleetFit, fit_fleet
 from engine.fishery.fitting.search import Start
 from engine.numerals import Mark
 from engine.tables.assemble import Reading, assemble_series
@@ -61,6 +62,7 @@ class Examination:
     obstacle: Obstacle | None = None
     reading: Reading | None = None
     fit: Fit | StateSpaceFit | None = None
+    fleet: FleetFit | None = None
 
 
 def examine(
@@ -89,11 +91,13 @@ def examine(
         previews = tuple(_preview(table, detected, selection) for table in tables)
         found = Examination(previews, tuple(stocks), selection.stock)
         reading = assemble_series(tables, selection, gaps=assumptions is not None)
-        if assumptions:
-            return replace(
-                found, reading=reading, fit=fit_state_space(reading.series, assumptions, budget=budget)
-            )
-        return replace(found, reading=reading, fit=fit_schaefer(reading.series, start=start, budget=budget))
+        fit = (
+            fit_state_space(reading.series, assumptions, budget=budget)
+            if assumptions
+            else fit_schaefer(reading.series, start=start, budget=budget)
+        )
+        fleet = fit_fleet(reading.fleet, fit) if reading.fleet else None
+        return replace(found, reading=reading, fit=fit, fleet=fleet)
     except InputError as error:
         return replace(found, obstacle=Obstacle(error.template, error.field, error.values))
 

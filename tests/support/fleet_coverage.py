@@ -40,6 +40,14 @@ def simulate_fleet(
     return fleet, np.array(stocks), CATCHABILITY * even
 
 
+def fleet_table(seed, **settings):
+    fleet, _, _ = simulate_fleet(seed, **settings)
+    columns = {"year": 1990 + np.arange(len(fleet.catch)), "catch (t)": fleet.catch, "days": fleet.effort}
+    columns |= {} if fleet.price is None else {"price": fleet.price}
+    rows = (",".join(f"{value:.6g}" for value in row) for row in zip(*columns.values(), strict=True))
+    return "\n".join([",".join(columns), *rows])
+
+
 FLEETS = {
     "The usual": {"rate": 0.25},
     "Slow": {"rate": 0.1},

@@ -16,7 +16,7 @@ from app.components.widgets import Node, widget
 from app.language import N_, _
 from app.page import Tab, View
 from app.page.digest import digest
-from app.tabs.data import checks, columns, plots, settings, sources, use, verdict
+from app.tabs.data import checks, columns, fleet, plots, settings, sources, use, verdict
 from engine.fishery.fitting import StateSpaceFit
 from engine.fishery.fitting.transfer import fitted_stock
 from engine.tables.examination import Examination, examine
@@ -34,7 +34,7 @@ def _layout(view: View) -> Node:
     ]
     return [
         html.Div(top, className="data-top"),
-        *(html.Div(id=f"data-{id}") for id in ("use", "checks", "plots")),
+        *(html.Div(id=f"data-{id}") for id in ("use", "checks", "plots", "fleet")),
     ]
 
 
@@ -75,6 +75,10 @@ def _drawn(view: View, found: Examination) -> dict[str, Any]:
     drawn = {"columns": columns.panel(found), "verdict": verdict.panel(found)}
     if found.fit and found.reading:
         drawn |= {"plots": plots.drawn(found.fit, found.reading.catch_unit, view.style)}
+        if found.fleet and found.reading.fleet:
+            drawn["fleet"] = fleet.drawn(
+                found.fleet, found.reading.fleet, found.reading.catch_unit, view.style
+            )
         if found.fit.reliable:
             drawn |= {"stock": asdict(fitted_stock(found.fit)), "unit": found.reading.catch_unit}
             drawn |= {"doubtful": bool(found.fit.concerns), "name": found.stock}
@@ -97,6 +101,9 @@ def _show(view: View, held: dict[str, Any]) -> None:
     view.put("data-plots", plots.frames(plots.TITLES, drawn))
     if checking:
         view.put("data-checks", checks.panel(held["checks"], plots.frames(plots.CHECK_TITLES, drawn)))
+    boats = _table(held.get("fleet"))
+    view.put("data-fleet", fleet.panel(boats))
+    drawn |= {fleet.PLOT: _table(boats["plot"])} if "plot" in boats else {}
     for name, each in drawn.items():
         table = partial(Table, each.get("headings", ()), each.get("rows", ()))
         view.plot(name, each.get("figure", {}), summary=each.get("summary", ""), table=table)

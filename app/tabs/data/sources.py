@@ -28,6 +28,7 @@ _ANSWERS = (
     "using",
     "unit",
     "effort",
+    "following",
     "growth",
     "depletion",
     "checking",

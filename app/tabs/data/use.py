@@ -14,12 +14,13 @@ from app.language.numbers import typed_number
 from app.page import View
 from app.page.panel import Action
 from app.scenario import Scenario, edited, from_model_text
+from app.tabs.data import fleet
 from app.tabs.data.sources import is_example
 from app.wording.fitting import FITTED_DESCRIPTIONS, earnings_text, origins_text
 from app.wording.names import Names
 from engine.catalog import FISHERIES, built_in
 from engine.errors import InputError
-from engine.fishery.fitting.transfer import FittedStock, Transfer, growth_parameter, transfer
+from engine.fishery.fitting.transfer import FittedStock, Transfer, break_even_cost, growth_parameter, transfer
 from engine.fishery.roles import roles_of
 from engine.model import Model, write_model
 from engine.scenario.reading import expect, expect_number
@@ -58,12 +59,13 @@ def _models(view: View) -> dict[str, Model]:
 
 
 def _has_economics(view: View) -> bool:
-    return any(view.local.get(name) for name in ("price", "cost"))
+    return any(view.local.get(name) for name in ("price", "cost")) or bool(fleet.following(view))
 
 
 def _model(view: View) -> Model:
     usual = built_in(_USUAL_MODEL)
-    return _models(view).get(str(view.local.get("model")), usual) if _has_economics(view) else usual
+    chosen = _has_economics(view) and not fleet.following(view)
+    return _models(view).get(str(view.local.get("model")), usual) if chosen else usual
 
 
 def _own_unit(view: View) -> str:
@@ -111,17 +113,25 @@ def _numbers(view: View, stock: FittedStock) -> dict[str, float] | None:
     """The arguments of `transfer`, or None while one is missing or bad. A bad one is reported at its box."""
     if not _has_economics(view):
         return {"effort": 100.0}
-    found = {}
+    found, following = _suggested(view, stock), fleet.following(view)
     for name, label in zip(_NUMBERS, (_("Price"), _("Cost of effort"), _("Effort")), strict=True):
         text = view.local.get(name)
         try:
-            if isinstance(text, str):
+            if isinstance(text, str) and not (following and name == "cost"):
                 found[name] = _amount(text, label)
-            elif name == "effort":
-                found[name] = stock.effort
         except InputError as error:
+            found.pop(name, None)
             view.reject(f"local.data.{name}", error)
+    if following and len(found) == 2:
+        cost = break_even_cost(stock, following.stock, unit=_tonnes(view), **found)
+        return found | {"cost": cost, "fleet_rate": following.rate}
     return found if len(found) == len(_NUMBERS) else None
+
+
+def _suggested(view: View, stock: FittedStock) -> dict[str, float]:
+    following = fleet.following(view)
+    price = {"price": following.price / _tonnes(view)} if following and following.price else {}
+    return price | {"effort": (following and following.effort) or stock.effort}
 
 
 def _moved(view: View, stock: FittedStock, given: dict[str, float]) -> Transfer:
@@ -148,18 +158,20 @@ def form(view: View) -> Node:
         )
 
     units = [(1, _("tonnes")), (1000, _("thousands of tonnes")), (0.001, _("kilograms"))]
+    following = fleet.following(view)
+    offered = {name: float(f"{value:.4g}") for name, value in _suggested(view, stock).items()}
     own = [("own", unit)] if (unit := _own_unit(view)) else []
     fields = toolbar(
         text_field("local.data.name", _("Name of the stock"), default=terms.get("stock", "")),
         choice("local.data.unit", _("The catches are in"), [*own, *units], default=_unit(view)),
-        box("price", _("Price"), f"{currency}/{caught}"),
-        box("cost", _("Cost of effort"), f"{currency}/{spent}"),
+        box("price", _("Price"), f"{currency}/{caught}", default=offered.get("price")),
+        None if following else box("cost", _("Cost of effort"), f"{currency}/{spent}"),
     )
     more = [
         hint(_("A price and a cost are needed only to ask about profit, or about a fleet that follows it."))
     ]
     if _has_economics(view):
-        effort, unit = float(f"{stock.effort:.4g}"), terms.get("effort_unit", names.unit(roles.effort))
+        effort, unit = offered["effort"], terms.get("effort_unit", names.unit(roles.effort))
         models = [(id, model_text(each.name)) for id, each in _models(view).items()]
         more = [
             toolbar(
@@ -168,9 +180,11 @@ def form(view: View) -> Node:
                     "local.data.effort_unit", _("Unit of effort"), placeholder=names.unit(roles.effort)
                 ),
                 text_field("local.data.currency", _("Currency"), placeholder=currency),
-                choice("local.data.model", _("Model"), models, default=_USUAL_MODEL),
+                None if following else choice("local.data.model", _("Model"), models, default=_USUAL_MODEL),
             ),
-            hint(
+            None
+            if following and following.effort
+            else hint(
                 _(
                     "Effort is taken as catch ÷ index. If your index is not catch per day, "
                     "type the days fished."
@@ -187,6 +201,7 @@ def form(view: View) -> Node:
     body = card(
         _("Use this fishery"),
         fields,
+        fleet.switch(view),
         html.Div(more, className="use-more"),
         html.Div(_summary(view, stock, given, currency) if given and _has_economics(view) else None),
         html.Div([go, hint(caveat)], className="use-foot"),
@@ -212,13 +227,14 @@ def _summary(view: View, stock: FittedStock, given: dict[str, float], currency: 
 def _use(view: View, value: Any) -> Scenario | None:
     stock = _stock(view)
     if (given := _numbers(view, stock)) is None:
-        for name in ("price", "cost"):
+        for name in ("price",) if fleet.following(view) else ("price", "cost"):
             view.keep(name, view.local.get(name) or "")  # An empty box now says that it needs a value.
         return None
     moved, terms = _moved(view, stock, given), _terms(view)
     name = model_text(moved.model.name)[:200] if _has_economics(view) else terms.get("stock", _("One stock"))
     title = _("{model}, simulated example") if is_example(view) else _("{model}, fitted to your data")
-    description = FITTED_DESCRIPTIONS[stock.noise is None, _held(view).get("doubtful") is True]
+    yearly, doubtful = stock.noise is None, _held(view).get("doubtful") is True
+    description = FITTED_DESCRIPTIONS[yearly, None if yearly and fleet.following(view) else doubtful]
     named = replace(moved.model, name=title.format(model=name), description=description)
     edits: dict[str, Any] = {
         "fit": {"names": list(moved.uncertain), "factors": moved.factors},

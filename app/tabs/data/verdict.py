@@ -89,17 +89,18 @@ def _obstacle(obstacle: Obstacle) -> Node:
     )
 
 
-def _headline(found: Summary, unit: str) -> Node:
-    def figure(title: Node, value: str, after: str, span: str) -> Node:
-        amount = html.Div([html.Strong(value), f" {after}"])
-        return html.Div([html.Div(title), amount, html.Small(_("95% range: {span}", span=span))])
+def headline_figure(title: Node, value: str, after: str, span: str) -> Node:
+    amount = html.Div([html.Strong(value), f" {after}"])
+    return html.Div([html.Div(title), amount, html.Small(_("95% range: {span}", span=span))])
 
+
+def _headline(found: Summary, unit: str) -> Node:
     msy = tip(_("Largest sustainable catch (MSY)"), _("The most that can be caught every year, for ever."))
     yearly = _("{unit} a year", unit=unit).strip()
     return html.Div(
         [
-            figure(msy, roughly(found.msy), yearly, range_text(found.msy_interval, roughly)),
-            figure(
+            headline_figure(msy, roughly(found.msy), yearly, range_text(found.msy_interval, roughly)),
+            headline_figure(
                 _("Stock in {year}", year=str(found.series.years[-1])),
                 percent(found.depletion),
                 _("of unfished"),

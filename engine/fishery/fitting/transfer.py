@@ -133,11 +133,13 @@ def transfer(
     cost: float | None = None,
     effort: float,
     unit: float = 1.0,
+    fleet_rate: float | None = None,
 ) -> Transfer:
     """Set `model` to the fitted stock. Without a `price` and a `cost`, it loses them and its effort is fixed.
 
     `effort` is that of the last year, in the unit that `cost` is for. `unit` is the data's unit of catch
-    in the model's. Catchability is set so that this effort takes last year's catch.
+    in the model's. Catchability is set so that this effort takes last year's catch. `fleet_rate` is a
+    fitted fleet's, whose `cost` is then its `break_even_cost`.
     """
     growth, roles = growth_parameter(model), model.fishery
     if growth is None or roles is None:
@@ -168,12 +170,14 @@ def transfer(
     start = {roles.stock: stock.stock * unit}
     if roles.effort in model.state_names:
         start[roles.effort] = effort
-        values |= _same_fleet_speed(model, values, roles.stock, roles.effort)
+        speed = _same_fleet_speed(model, values, roles.stock, roles.effort, fleet_rate)
+        values |= speed
+        of_fleet = (*speed, roles.cost) if fleet_rate and speed else ()
     else:
-        values[roles.effort] = effort
+        values[roles.effort], of_fleet = effort, ()
     values = parameter_values(model, values)
     fitted = (growth, roles.capacity, *([roles.catchability] if is_schaefer else []), *estimated)
-    fitted += () if economics else (roles.effort,)
+    fitted += of_fleet if economics else (roles.effort,)
     moved = replace(
         without_claims(model),
         states=tuple(_moved_state(model, state, start[state.name], values) for state in model.states),
@@ -181,6 +185,11 @@ def transfer(
     )
     uncertain = (growth, roles.capacity, roles.catchability, roles.stock, *estimated)
     return Transfer(check_model(moved), uncertain, stock.factors)
+
+
+def break_even_cost(stock: FittedStock, level: float, *, price: float, effort: float, unit: float) -> float:
+    """The cost of effort at which fishing just pays when the stock is at `level`."""
+    return price * unit * stock.last_catch / effort * level / stock.last_stock
 
 
 def _has_shape_draws(stock: FittedStock) -> bool:
@@ -250,8 +259,10 @@ def _equation(model: Model, name: str) -> str:
     return model.states[model.state_names.index(name)].equation
 
 
-def _same_fleet_speed(model: Model, values: Mapping[str, float], stock: str, effort: str) -> dict[str, float]:
-    """Rescale the fleet's response, so that with no fish boats leave as fast as in the model as it came.
+def _same_fleet_speed(
+    model: Model, values: Mapping[str, float], stock: str, effort: str, rate: float | None
+) -> dict[str, float]:
+    """Rescale the fleet's response, so that with no fish boats leave at `rate`, or as in the original model.
 
     Its unit holds those of money and effort, so its old value would mean something wild with the new cost.
     """
@@ -260,7 +271,7 @@ def _same_fleet_speed(model: Model, values: Mapping[str, float], stock: str, eff
     def exit_rate(changes: Mapping[str, float]) -> float:
         return float(evaluate(model, equation, {**changes, stock: 0.0, effort: 1.0}))
 
-    wanted, now = exit_rate({}), exit_rate(values)
+    wanted, now = -rate if rate else exit_rate({}), exit_rate(values)
     for parameter in model.parameters:
         if now * wanted > 0 and parameter.name in names_in(parse(equation)) - values.keys():
             rescaled = {parameter.name: parameter.value * wanted / now}
