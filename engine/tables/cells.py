@@ -86,6 +86,8 @@ def rough_number(cell: Cell) -> float | None:
 
 
 def is_number(cell: Cell) -> bool:
+    if isinstance(cell, str) and cell.isascii() and cell.isdigit():
+        return len(cell) <= 60
     return cell != "" and any(to_number(cell, mark) is not None for mark in MARKS)
 
 
@@ -111,6 +113,8 @@ def to_moment(cell: Cell) -> Moment | None:
         if cell.is_integer():
             return Moment(int(cell)) if 0 <= cell < 10_000 else to_moment(f"{cell:.0f}")
         return Moment(int(cell), "decimal", cell % 1) if 1600 <= cell < 2200 else None
+    if len(cell) == 4 and cell.isascii() and cell.isdigit():
+        return Moment(int(cell))
     if not 0 < len(cell) <= 60:
         return None
     text = plain_text(_FOOTNOTE.sub("", cell))

@@ -69,7 +69,7 @@ _QUALIFIERS: tuple[tuple[str, Kind], ...] = (
     (
         r"\b(cvs?|se|sd|sem|rse|var|variances?|varianza|variancia|variation|errors?|err|erros?|erreurs?|"
         r"stde\w*|st ?dev\w*|deviation|desv\w*|ecart|sigma|uncertainty|incertidumbre|precision|confidence|"
-        r"[lu]?ci|ic|[lu]cl|lwr|upr|low|high|lower|upper|lo|hi|inf|sup|inferior|superior|min|max|"
+        r"[lu]?ci|ic|[lu]cl|lwr|upr|low|high(?! seas)|lower|upper|lo|hi|inf|sup|inferior|superior|min|max|"
         r"ul|ub|[lu]cb|percentile|quantile|[lupq] (95|975|97 5|025|2 5))\b",
         "error",
     ),
@@ -126,7 +126,7 @@ _VOCABULARY: tuple[tuple[str, Meaning], ...] = (
     (rf"^(?!.*\b(excl\w*|without|sin|sem|sans)\b).*\b({_DISCARDS})\b", Meaning("discards")),
     (r"^wanted catch", Meaning("catch", 1)),
     (rf"\b({_CATCH})\b|^(ct|tc|tcbest)$", Meaning("catch")),
-    (rf"\b({_LANDINGS})\b|^(c( t)?|tl)$", Meaning("catch", 1)),
+    (rf"\b({_LANDINGS})\b|^(c( t)?|tl|produc(ao|cion|tion)( \w+)?)$", Meaning("catch", 1)),
     (rf"\b({_EFFORT})\b", Meaning("effort")),
     (r"^(t biomass|tb|tsb|tbbest)$", Meaning("index", 2)),
     (r"\b(biomass|biomasa|biomassa|biomasse|ssb|stock ?size)\b|^(bt|i|i ?t|i \d+)$", Meaning("index", 1)),
@@ -136,7 +136,7 @@ _VOCABULARY: tuple[tuple[str, Meaning], ...] = (
     ),
     (
         r"\b(days|dias|jours|hooks|anzuelos|anzois|hamecons|trips|mareas|marees|viajes|viagens|salidas|"
-        r"sorties|hours|hrs|horas|heures|(fishing|soak) time)\b|^e( t)?$",
+        r"sorties|hours|hrs|horas|heures|(fishing|soak) time|duration|duracion)\b|^e( t)?$",
         Meaning("effort", 1),
     ),
     (

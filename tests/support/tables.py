@@ -78,6 +78,8 @@ LAYOUTS = {
         "catch", "Catch", 1
     ),
     "SPiCT with units": lines("obsC,timeC,obsI,timeI\nt,year,kg/h,year", "{c},{y},{i},{y}"),
+    "high seas": lines("Ano,Produção (t),High seas CPUE", "{y},{c},{i}"),
+    "ASPIC 5": "FIT\n'Title'\nLOGISTIC YLD SSE\n1d-8\n14\n" + lines("'Fleet'\nCC", "{y} {i}d0 {c}D+00"),
     "gears alone": lines("Year,Trawl,Longline,CPUE", "{y},{a},{b},{i}"),
     "merged headings": lines("Year,Catch,,CPUE\n,Trawl,Line,kg/h", "{y},{a},{b},{i}"),
     "merged headings above": lines(",Landings,,Index\nYear,Trawl,Line,Spring", "{y},{a},{b},{i}"),

@@ -135,9 +135,14 @@ def guide() -> Node:
     )
 
 
-def _clear(view: View, value: Any = None) -> None:
-    """Whatever the tab holds goes, so that the browser's storage keeps nothing of the data either."""
-    for name in {*view.local, *_ANSWERS, "files", "pasted", "pasting", "example"}:
+def _clear(view: View) -> None:
+    for name in (*_ANSWERS, "files", "pasted", "pasting", "example"):
+        view.keep(name, None)
+
+
+def _forget(view: View, value: Any) -> None:
+    """Prices and settings go too, so that nothing is left in the browser's storage."""
+    for name in list(view.local):
         view.keep(name, None)
 
 
@@ -175,7 +180,7 @@ def _send(view: View, which: Any) -> None:
 ACTIONS: dict[str, Action] = {
     "data-files": _add,
     "data-remove": _remove,
-    "data-clear": _clear,
+    "data-clear": _forget,
     "data-example": _open_example,
     "data-download": _send,
 }

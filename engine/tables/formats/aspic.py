@@ -15,6 +15,7 @@ _SERIES = {
 _CODE = re.compile(
     rf"""^[ \t]*["']?({"|".join(_SERIES)})["']?[ \t]*(?:#.*)?$""", re.MULTILINE | re.IGNORECASE
 )
+_FORTRAN = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d)")  # 2.5d3
 _MOST_SERIES = 40
 
 
@@ -47,7 +48,8 @@ def read_aspic(name: str, text: str) -> Grid:
                 )
             # A negative value is a missing one. Any further value is a CV.
             values = [
-                "" if str(cell).startswith("-") else str(cell) for cell in row.cells[1 : 1 + len(kinds)]
+                "" if str(cell).startswith("-") else _FORTRAN.sub("e", str(cell))
+                for cell in row.cells[1 : 1 + len(kinds)]
             ]
             values += [str(timing)] if timing else []
             cells |= {first + offset: (value, row.number) for offset, value in enumerate(values)}

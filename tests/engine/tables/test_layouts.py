@@ -120,7 +120,15 @@ def test_a_layout_gives_the_same_series_and_no_warning(name):
         ),
         *("error estándar CPUE", "écart-type CPUE", "stdevfacI", "cpue_uncertainty", "cpue_foo", "log_cpue"),
         *("NAO index", "Recruitment index", "survey_stations", "survey depth", "Price index", "cpue_std"),
-        *("Advised catch", "Catch advice", "Catch limit", "Captura recomendada", "Predicted catch", "TAC"),
+        *(
+            "Advised catch",
+            "Catch advice",
+            "Surplus production",
+            "Catch limit",
+            "Captura recomendada",
+            "Predicted catch",
+            "TAC",
+        ),
         *("Cumulative catch", "Catch %", "catch_cv", "F_Landings", "Harvest rate", "Landed value", "remarks"),
     ],
 )
