@@ -34,10 +34,10 @@ def test_an_unreliable_fit_prints_its_reasons_and_no_estimate(tmp_path, capsys):
 
 
 def test_a_question_names_the_option_that_answers_it(tmp_path, capsys):
-    file = saved(tmp_path / "a.csv", header="year,kilos,rate")
+    file = saved(tmp_path / "a.csv", header="year,hake,rate")
     assert main(["fit", file]) == 2
     assert "Use --catch" in capsys.readouterr().err
-    assert main(["fit", file, "--catch", "kilos", "--index", "rate"]) == 0
+    assert main(["fit", file, "--catch", "hake", "--index", "rate"]) == 0
     assert "1380.5" in capsys.readouterr().out
 
 
