@@ -57,7 +57,7 @@ def test_from_the_status_quo_to_a_report_and_back_by_its_link(browser, server, t
             ["Years 20–49", "Status quo", NAME, "Current settings"]
         )
         table = d.page.locator("#manage-table").inner_text()
-        assert len(d.traces("manage-catch")) == 3
+        assert len(d.traces("manage-catch")) == 4  # with the band of the current settings
 
         saved = downloaded(d, "Save", tmp_path / "plan.json")
         before = d.scenario

@@ -29,7 +29,8 @@ def matrix(page: Document, desk: Desk, found: StrategyMatrix) -> None:
 def comparison(page: Document, desk: Desk, found: Compared) -> None:
     page.heading(_("Comparison"))
     for horizon in range(len(found.horizons) - 1):
-        page.table(*table_cells(desk, found, horizon, desk.view.option("relative", False)))
+        cells = table_cells(desk, found, horizon, desk.view.option("relative", False))
+        page.table(*cells, compact=found.is_crowded)
     page.paragraph(basis(desk), "small")
     runs = [(entry.look, entry.outlook.projection) for entry in found.entries]
     series = {key: title for key, title in series_of(desk).items() if key != "stock"}

@@ -37,6 +37,11 @@ class Compared:
     horizons: tuple[tuple[int, int], ...]
     partial: bool
 
+    @property
+    def is_crowded(self) -> bool:
+        """Too wide for paper with each range beside its median."""
+        return len(self.entries) > 3
+
 
 def compared(
     desk: Desk, jobs: tuple[str, str] = (OTHERS_JOB, MAIN_JOB), advised: Case | None = None

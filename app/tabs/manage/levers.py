@@ -60,7 +60,7 @@ def _group(model: Model, kinds: tuple[str, ...]) -> list[Node]:
         for kind in kinds
         if not obstacles[kind]
     ]
-    reasons = [reason for reason in dict.fromkeys(obstacles.values()) if reason]
+    reasons = [reason for reason in dict.fromkeys(obstacles.values()) if reason and reason != "no-reserve"]
     return [
         *levers,
         *(hint(words.obstacle_text([k for k in kinds if obstacles[k] == r], r)) for r in reasons),

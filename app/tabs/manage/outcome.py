@@ -17,7 +17,7 @@ from app.tabs.manage.desk import MAIN_JOB, Desk
 from app.wording import management as words
 from app.wording.levers import LEVERS, effect_name
 from engine.fishery.outlook import Risk
-from engine.fishery.policy import Policy
+from engine.fishery.policy import POLICIES
 from engine.fishery.projection import Projection
 from engine.fishery.roles import catch_text, fleet_key, fleet_mix, profit_text
 
@@ -86,7 +86,9 @@ def draw(desk: Desk) -> None:
     if desk.has_policy:
         cases[Look(_("With the policy"), "blue")] = desk.case
     if desk.status_quo.policy:
-        cases[Look(_("No pressures"), "green", "circle")] = dataclasses.replace(desk.case, policy=Policy())
+        cases[Look(_("No pressures"), "green", "circle")] = dataclasses.replace(
+            desk.case, policy=policy.only(*POLICIES)
+        )
     if advised := goal.advised_case(desk):
         cases[Look(_("Advice"), "purple", "diamond")] = advised
     runs = desk.project(list(cases.values()))

@@ -43,7 +43,7 @@ def _first_page(page: Document, desk: Desk, judged: Verdict, found: Compared) ->
         page.fact(_("The advice"), " ".join(goal.answer(desk, advice)).strip())
     if pressures := desk.policy.only(*PRESSURES):
         page.fact(_("Pressures"), f"{levers_text(pressures, scenario)}.")
-    page.table(*table_cells(desk, found, len(found.horizons) - 1, False), compact=len(found.entries) > 4)
+    page.table(*table_cells(desk, found, len(found.horizons) - 1, False), compact=found.is_crowded)
     saved = [entry.look.name for entry in found.entries if entry.saved]
     legend = [_("Medians over many futures, with the range of 90% of them.")]
     legend += [_("In another world, so not like for like: {names}.", names=listing(saved))] if saved else []
