@@ -70,7 +70,7 @@ def advice(found: list) -> str:
     if found and not usable:
         return (
             "Bionomic's libraries are not built for this system and Python: install Docker and use the "
-            "Dockerfile, or use a native Python on " + SYSTEMS + "."
+            "Dockerfile, or a Python made for " + SYSTEMS + "."
         )
     for python in usable:
         if python["fits"]:

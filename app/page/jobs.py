@@ -9,8 +9,10 @@ from app.language import _, error_text
 from app.page.reply import JobReport
 from app.page.request import Awaited
 from app.serving import client_address, crowding, runtime
+from app.serving.solvers import remainder
 from app.wording.jobs import failure_text
 from engine.budget import Budget
+from engine.model.compiled import prepare, prepare_each
 from engine.runtime import JobStatus
 from engine.runtime.call import Call
 
@@ -18,9 +20,11 @@ Result = TypeVar("Result")
 
 _POLL_MS = 250
 _BUSY_POLL_MS = 1500
+_COMPILING_POLL_MS = 1000
 _PAUSE_MS = 400  # how long the controls must rest before optional work starts
 _WAIT_SECONDS = 0.15
 _OPTIONS = ("label", "seconds", "later", "ignoring", "wait", "private")
+_WITHOUT_KERNELS = (prepare, prepare_each)
 
 
 class Jobs:
@@ -71,8 +75,19 @@ class Jobs:
         if later and not self.at_rest(ignoring):
             self.reports[name] = {"state": "running", "text": label, "fraction": 0, "deferred": True}
             return None
-        self._first_submitted = self._first_submitted or time.monotonic()
         self._submitted.add(name)
+        if (done := remainder.done) is not None and function not in _WITHOUT_KERNELS:
+            text = _("Compiling the solvers (first start only)")
+            self.reports[name] = {
+                "state": "running",
+                "text": text,
+                "fraction": round(done, 2),
+                "deferred": True,
+                "compiling": True,
+            }
+            self._redraw_in(_COMPILING_POLL_MS)
+            return None
+        self._first_submitted = self._first_submitted or time.monotonic()
         submit = partial(
             runtime().submit,
             function,

@@ -17,6 +17,7 @@ class JobReport(TypedDict):
     text: str
     fraction: NotRequired[float]
     deferred: NotRequired[bool]  # it starts once the sliders rest
+    compiling: NotRequired[bool]  # or once the solvers are compiled, which cannot be cancelled
 
 
 class Download(TypedDict):

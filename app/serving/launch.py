@@ -13,7 +13,7 @@ from app.serving.context import runtime
 from app.serving.hangup import hangup_rule
 from app.serving.logs import configure_logging
 from app.serving.settings import ServerSettings
-from app.serving.solvers import Compilation, load_solvers
+from app.serving.solvers import Compilation, load_solvers, remainder
 from app.serving.waiting_room import waiting_room
 from app.serving.warm import start_warming
 from engine.errors import InputError
@@ -41,7 +41,7 @@ def serve(host: str = "127.0.0.1", port: int = 8050) -> None:
         if (compilation := Compilation()).needed:
             print(f"Bionomic will open at {address}", flush=True)
             with waiting_room(listener, lambda: compilation.done):
-                compilation.run()
+                compilation.run(only_first=True)
         if settings.warm:
             load_solvers()
         app = create_app()
@@ -54,6 +54,8 @@ def serve(host: str = "127.0.0.1", port: int = 8050) -> None:
 
         def start_worker(first: bool) -> None:
             restore_hangup()  # before the job processes start, which inherit it
+            if compilation.needed:
+                remainder.start(compilation.done)
             runtime().start()
             if settings.warm and first:
                 start_warming(app)

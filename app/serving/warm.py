@@ -14,6 +14,7 @@ from flask.testing import FlaskClient
 from app.scenario import Scenario, edited, from_preset
 from app.serving.compression import ENCODINGS
 from app.serving.context import OWN_ADDRESS, runtime
+from app.serving.solvers import remainder
 from engine.catalog import CATALOG, built_in
 
 log = logging.getLogger(__name__)
@@ -52,6 +53,8 @@ def _warm(web: FlaskClient) -> None:
     for address in re.findall(r'<(?:script|link)[^>]* (?:src|href)="(/[^"]*)"', web.get("/").text):
         for encoding in ENCODINGS:
             web.get(address, headers={"Accept-Encoding": encoding})
+    while remainder.done is not None:
+        time.sleep(_POLL_SECONDS)
     for stage, scenarios in first_views():
         for scenario in scenarios:
             for _ in range(_MOST_ATTEMPTS):

@@ -122,9 +122,9 @@
     );
   }
 
-  function Job({ name }) {
+  function Job({ name, repeats }) {
     const job = useWatch(() => state.jobs[name]);
-    if (!job) return null;
+    if (!job || (job.compiling && repeats)) return null;
     const running = job.state === "running";
     const retriable = ["failed", "cancelled", "partial"].includes(job.state);
     return h(
@@ -132,17 +132,20 @@
       { className: `job job-${job.state}`, "data-job": name, role: running ? undefined : "status" },
       running ? h("progress", { value: job.fraction || undefined, "aria-label": job.text }) : icon("warning"),
       h("span", null, job.text),
-      running && quietButton(word("cancel"), () => bionomic.orderJob("cancel", name)),
+      running && !job.compiling && quietButton(word("cancel"), () => bionomic.orderJob("cancel", name)),
       retriable && quietButton(word("retry"), () => bionomic.orderJob("retry", name)),
     );
   }
 
-  const JobStatus = ({ names }) =>
-    h(
+  function JobStatus({ names }) {
+    // Jobs that wait for the compiler would all show the same progress.
+    const first = useWatch(() => names.find((name) => state.jobs[name]?.compiling));
+    return h(
       "div",
       { className: "jobs" },
-      names.map((name) => h(Job, { key: name, name })),
+      names.map((name) => h(Job, { key: name, name, repeats: name !== first })),
     );
+  }
 
   function Notices() {
     const offline = useWatch(() => state.offline);

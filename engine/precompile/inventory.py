@@ -1,5 +1,6 @@
 """Every kernel of the engine, and whether its machine code is on disk."""
 
+from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -27,9 +28,9 @@ def folder_of(kernel: Any) -> Path:
     return Path(kernel._cache.cache_path)
 
 
-def missing_kernels() -> list[str]:
+def missing_kernels(among: Iterable[str] | None = None) -> list[str]:
     """Those that have not been compiled from today's source for this kind of processor."""
-    return [name for name, kernel in kernels().items() if not _is_stored(kernel)]
+    return [name for name in (kernels() if among is None else among) if not _is_stored(kernels()[name])]
 
 
 def _is_stored(kernel: Any) -> bool:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from engine.budget import Budget
 from engine.catalog import built_in
 from engine.continuation.cycle_diagram import cycle_diagram
@@ -9,8 +11,10 @@ from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.basins import basin_map
 from engine.dynamics.equilibria import all_equilibria
 from engine.dynamics.orbits import orbit_diagram
+from engine.dynamics.periodic.orbit import Shooting, solve_cycle
 from engine.dynamics.portrait import portrait
 from engine.dynamics.regions import regime_at, stability_map
+from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import simulate
 from engine.fishery.fitting import example_series, fit_schaefer, fit_state_space
 from engine.fishery.projection import project
@@ -29,6 +33,14 @@ def _trajectory() -> None:
 def _flow() -> None:
     regime_at(built_in("hopf"), {})
     portrait(built_in("hopf"), {}, [{}], 1)
+
+
+def _cycle() -> None:
+    """`_flow` ends with these kernels, and by then another team has compiled them."""
+    sweep = Sweep(built_in("hopf"), {"mu": 0.25, "k": 1, "omega": 1})
+    shooting = Shooting(sweep, sweep.values, 0)
+    if guess := shooting.from_point(np.array([0.5, 0.0]), 2 * math.pi, np.empty(0)):
+        solve_cycle(shooting, *guess)
 
 
 def _map() -> None:
@@ -64,7 +76,10 @@ def _separatrices() -> None:
 
 
 # Each team runs in a process of its own. They take about equally long, and seldom wait for each other.
-TEAMS = ((_flow,), (_trajectory, _policy, _fit, _map, _all_roots, _diagrams, _separatrices))
+TEAMS = ((_flow, _fit), (_trajectory, _policy, _map, _cycle, _all_roots, _diagrams, _separatrices))
+
+FIRST = (_flow, _trajectory, _policy, _map, _cycle, _all_roots)
+"""The dashboard opens after these. Only jobs may call the kernels of the others, since jobs can wait."""
 
 SLIDERS = (_flow, _map, _policy)
 """These load the kernels that a web worker calls itself."""

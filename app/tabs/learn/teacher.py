@@ -11,6 +11,7 @@ from app.lessons import LESSONS, lesson_named
 from app.lessons.schema import Lesson
 from app.report.document import Document
 from app.serving import client_address, runtime
+from app.serving.solvers import remainder
 from app.tabs.learn.marking import SECONDS, Results, results_of
 from engine.experiments import Experiment, Probe, Readings, measure
 
@@ -28,6 +29,8 @@ def _answer(id: str) -> Response:
     lesson, deadline, unfinished = lesson_named(id), time.monotonic() + _PATIENCE, list[str]()
 
     def in_the_pool(when: str, experiment: Experiment, probes: Mapping[str, Probe]) -> Readings | None:
+        if remainder.done is not None:
+            unfinished.append(when)
         if unfinished:
             return None
         wait = max(0.0, deadline - time.monotonic())
