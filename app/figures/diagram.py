@@ -32,7 +32,7 @@ _LOWER_PANEL = 0.22
 
 @dataclass(frozen=True)
 class Findings:
-    """Cycles are for flows, and the orbit diagram for maps. Either may be still to come."""
+    """The orbit diagram is for maps. It and the cycles may be still to come."""
 
     diagram: Diagram
     cycles: CycleDiagram | None = None
@@ -74,7 +74,9 @@ def diagram_figure(
     colour = style.ink if found.orbits else style.colour(names.hue(state))
     traces = [_orbit_picture(found.orbits, index, up, style)] if found.orbits else []
     for family in found.cycle_branches:
-        traces += _envelope(family, index, up, style)
+        traces += (
+            _strands(family, index, style) if names.model.discrete else _envelope(family, index, up, style)
+        )
     for branch in found.diagram.branches:
         traces += _branch(branch, index, colour, style, infeasible)
     traces += [_marker(point, axis, index, style, names) for point in points]
@@ -89,7 +91,9 @@ def diagram_figure(
         layout["yaxis2"] = lower[1] | {"domain": [0, _LOWER_PANEL], "nticks": 4}
         layout["yaxis"]["domain"] = [_LOWER_PANEL + 0.05, 1]
         layout["xaxis"]["anchor"] = "y2"
-    labels = point_labels(points, axis, up, index, style, names)
+    # The later doublings of a cascade lie too close together to label.
+    named = [p for p in points if not (found.orbits and p.kind == "period-doubling" and (p.period or 0) > 8)]
+    labels = point_labels(named, axis, up, index, style, names)
     labels += branch_labels(found.diagram, up, index, colour, style)
     return style.figure(
         listed_once(traces), annotations=labels, uirevision=repr((axis, state, log)), **layout
@@ -170,6 +174,21 @@ def _envelope(family: CycleBranch, index: int, up: Axis, style: Style) -> list[T
         shade = {"fill": "tonexty", "fillcolor": translucent(style.colour("cycle"), 0.1 if stable else 0.04)}
         traces.append(_cycle_line(family, part, stable, lows, style))
         traces.append(_cycle_line(family, part, stable, highs, style) | shade)
+    return traces
+
+
+def _strands(family: CycleBranch, index: int, style: Style) -> list[Trace]:
+    """A line for each point of a map's cycle, thin enough to leave the orbit diagram in sight."""
+    sizes, traces = np.array([cycle.states[:-1, index] for cycle in family.cycles]), []
+    for part, (stable,) in stretches(family.stable.tolist()):
+        # One trace for them all, with the pen lifted between.
+        values = np.tile(np.append(family.values[part], np.nan), sizes.shape[1])
+        heights = np.pad(sizes[part].T, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+        line = style.line(
+            style.colour("cycle") if stable else style.muted, stable=stable, width=2 if stable else 0.8
+        )
+        xy = {"x": packed(values), "y": packed(heights), "mode": "lines"}
+        traces.append(xy | {"name": cycle_name(stable), "line": line, "hovertemplate": _HOVER})
     return traces
 
 

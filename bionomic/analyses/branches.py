@@ -111,6 +111,7 @@ class Branches(Result):
     partial_reasons: tuple[str, ...]
     axis: Axis
     totals: tuple[Total, ...]  # conserved, and held at their values at the model's start
+    longest_period: int | None  # of the cycles followed, for a map with `cycles`
 
     def __repr__(self) -> str:
         name, lines = self.axis.name, [bifurcation_table(self.bifurcations, self.partial)]
@@ -120,6 +121,8 @@ class Branches(Result):
                 for k, end in zip((0, -1), branch.stops, strict=True)
             )
             lines.append(f"Cycles from {first} to {last}.")
+        if self.longest_period:
+            lines.append(f"Cycles are followed up to period {self.longest_period}.")
         return "\n".join(lines + totals_text(self.totals) + partial_lines(self.partial_reasons))
 
 
@@ -162,4 +165,5 @@ def branches(
         partial_reasons=partial_reasons(steady.partial_reasons + periodic.partial_reasons),
         axis=axis,
         totals=steady.totals,
+        longest_period=results.LONGEST_PERIOD if cycles and model.discrete else None,
     )

@@ -1,9 +1,10 @@
-"""Every branch of cycles along one parameter: those born at Hopf points and those that simulation finds."""
+"""Every branch of cycles along one parameter: those born from equilibria and those that simulation finds."""
 
 from collections.abc import Mapping
 
 from engine.budget import Budget
 from engine.continuation.cycles.families import describe_family
+from engine.continuation.cycles.map_search import MapFamilySearch
 from engine.continuation.cycles.search import FamilySearch
 from engine.continuation.equilibria.faces import working_sweep
 from engine.continuation.results import Bifurcation, CycleBranch, CycleDiagram
@@ -17,12 +18,12 @@ _POSITIONS = (0.517, 0.263, 0.771, 0.131, 0.389, 0.643, 0.893, 0.031, 0.983)
 def cycle_diagram(
     model: Model, parameters: Mapping[str, float], axis: Axis, *, budget: Budget | None = None
 ) -> CycleDiagram:
-    """Empty for a map, whose cycles the orbit diagram shows. The budget's listener gets previews."""
+    """A map's cycles are followed up to a period of `LONGEST_PERIOD`. The budget's listener gets previews."""
     budget, axis = budget or Budget(60), check_axis(model, axis)
-    if model.discrete or len(model.states) < 2:
+    if not model.discrete and len(model.states) < 2:
         return CycleDiagram(axis, (), ())
     sweep = working_sweep(model, parameters, [axis])
-    search = FamilySearch(sweep, budget)
+    search = MapFamilySearch(sweep, budget) if model.discrete else FamilySearch(sweep, budget)
     described: list[tuple[CycleBranch, list[Bifurcation]]] = []
 
     def diagram(reasons: tuple[PartialReason, ...]) -> CycleDiagram:
@@ -31,7 +32,7 @@ def cycle_diagram(
         branches = tuple(branch for branch, _ in described if len(branch.cycles) > 1)
         return CycleDiagram(axis, branches, tuple(points), bool(reasons), reasons)
 
-    for done in search.from_hopf_points():
+    for done in search.from_doublings() if isinstance(search, MapFamilySearch) else search.from_hopf_points():
         budget.report(0.7 * done, diagram(("preview",)))
     for count, position in enumerate(_POSITIONS):
         search.from_simulation(position)

@@ -9,6 +9,8 @@ from engine.continuation.stops import PartialReason, Stop
 from engine.dynamics.results import Cycle
 from engine.model.schema import Axis, Total
 
+LONGEST_PERIOD = 16  # of a map's cycles that are followed. A cascade of doublings has no last one.
+
 BifurcationKind = Literal[
     "fold",
     "branch-point",

@@ -56,7 +56,7 @@ def _layout(view: View) -> Node:
         _("Orbit diagram") if model.discrete else _("The long run at each value"),
         height=420,
         tools=None if sweeping else infeasible,
-        jobs=["diagram", "attractors"],
+        jobs=["diagram", "attractors", "families"],
         on_click="tipping-click",
         on_zoom="tipping-zoom",
         hint=hint,
@@ -94,9 +94,9 @@ def _findings(view: View) -> Findings | None:
     if model.discrete:
         start = view.scenario.starts[0]
         orbits = view.job("attractors", orbit_diagram, model, fixed, start, axis, wait=_DIAGRAM_WAIT)
-    elif _has_cycles(view):
+    if model.discrete or _has_cycles(view):
         cycles = view.job(
-            "attractors",
+            "families" if model.discrete else "attractors",
             cycle_diagram,
             model,
             fixed,

@@ -23,6 +23,7 @@ from app.wording.dynamics import branch_name, cycle_name, cycle_text, totals_tex
 from app.wording.names import titled
 from app.wording.outcomes import period_name
 from app.wording.stops import partial_warning, stop_text
+from engine.continuation.results import LONGEST_PERIOD
 from engine.dynamics.results import Cycle
 from engine.model.latex import symbol_text
 
@@ -33,7 +34,7 @@ def summary(view: View, found: Findings) -> str:
 
 def _finished(view: View, found: Findings) -> bool:
     """A job that is waiting, running or has failed leaves a report."""
-    return not _reasons(found) and not {"diagram", "attractors"} & view.jobs.reports.keys()
+    return not _reasons(found) and not {"diagram", "attractors", "families"} & view.jobs.reports.keys()
 
 
 def _reasons(found: Findings) -> tuple[str, ...]:
@@ -84,6 +85,9 @@ def endings(view: View, found: Findings) -> Node:
     warning = partial_warning(_reasons(found))
     return [
         *map(hint, totals_text(found.diagram.totals)),
+        hint(_("Cycles are followed up to period {period}.", period=LONGEST_PERIOD))
+        if view.model.discrete and found.cycle_branches
+        else None,
         note(warning, "warning") if warning else None,
         fold(title, data_table(title, [_("Branch"), _("One end"), _("The other end")], rows))
         if rows

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.continuation.cycles.search import FamilySearch
+from engine.continuation.results import LONGEST_PERIOD
 from engine.dynamics.periodic.orbit import solve_cycle
 from engine.dynamics.results import Cycle
 from engine.errors import InputError
@@ -15,7 +16,6 @@ from engine.model.rewriting import depends_on
 from engine.model.schema import Axis, Model
 
 _MOST_AXES = 4
-_LONGEST = 16  # period of a map's unstable cycles
 _SAME_PERIOD, _SAME_EXTENT = 1e-5, 1e-3  # both relative
 
 
@@ -55,7 +55,9 @@ def short_periods(known: Iterable[Cycle]) -> list[int]:
     periods = {int(cycle.period) for cycle in known}
     halves = {k // 2 for k in periods if k % 2 == 0}
     return sorted(
-        {2, 3, 4} | {k for k in periods if k <= _LONGEST} | {k for k in halves if 2 < k <= _LONGEST}
+        {2, 3, 4}
+        | {k for k in periods if k <= LONGEST_PERIOD}
+        | {k for k in halves if 2 < k <= LONGEST_PERIOD}
     )
 
 

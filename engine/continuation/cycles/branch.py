@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
@@ -52,6 +53,7 @@ class Orbit:
 
 
 CyclePoint = Point[Orbit]
+AnyCyclePoint = Point[Any]  # of a flow or a map: its facts have `multipliers` and `cycle`
 
 
 def none_unstable(multipliers: Complexes) -> bool:
@@ -59,12 +61,12 @@ def none_unstable(multipliers: Complexes) -> bool:
     return bool(abs(multipliers).max() < _ON_UNIT_CIRCLE)
 
 
-def plus_one_test(point: CyclePoint) -> float:
+def plus_one_test(point: AnyCyclePoint) -> float:
     """Zero where a multiplier is 1: at a fold or a branch point of cycles."""
     return float(point.test_functions[0])
 
 
-def period_doubling_test(point: CyclePoint) -> float:
+def period_doubling_test(point: AnyCyclePoint) -> float:
     """Zero where a multiplier is -1."""
     return float(point.test_functions[1])
 
@@ -73,6 +75,14 @@ def _product_test(values: Complexes) -> float:
     """Changes sign when one real value does. Bounded, since multipliers can be huge."""
     with np.errstate(all="ignore"):
         return float(np.prod(values / np.sqrt(4 + abs(values) ** 2)).real)
+
+
+def multiplier_tests(multipliers: Complexes) -> Floats:
+    """The test functions of a branch of cycles."""
+    tests = np.array([_product_test(multipliers - 1), _product_test(multipliers + 1)])
+    # A family of neutral cycles has multipliers that wander about 1 by rounding alone.
+    tests[abs(tests) < _NEUTRAL_TEST] = 0.0
+    return tests
 
 
 class CycleProblem(ContinuationProblem[Orbit]):
@@ -140,9 +150,7 @@ class CycleProblem(ContinuationProblem[Orbit]):
         tangent /= math.copysign(float(np.linalg.norm(tangent * weights)), tangent @ facing)
         multipliers = self.shooting.multipliers(shot)
         period = float(self.shooting.split(shot.unknowns)[1].sum())
-        test_functions = np.array([_product_test(multipliers - 1), _product_test(multipliers + 1)])
-        # A family of neutral cycles has multipliers that wander about 1 by rounding alone.
-        test_functions[abs(test_functions) < _NEUTRAL_TEST] = 0.0
+        test_functions = multiplier_tests(multipliers)
         orbit = Orbit(self.shooting, shot, factors, multipliers, period, tolerance)
         return Point(
             shot.unknowns, tangent, weights, test_functions if self.axes == 1 else test_functions[:0], orbit

@@ -1,11 +1,13 @@
 """The special points within one step along a branch of cycles, from the multipliers (Kuznetsov 2004)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.continuation.cycles.branch import (
+    AnyCyclePoint,
     CyclePoint,
     CycleProblem,
     Orbit,
@@ -28,14 +30,14 @@ _SAME_HALVES = 1e-3  # the mean gap between two halves of an orbit, over its ext
 class CycleEvent:
     kind: BifurcationKind
     share: float
-    point: CyclePoint
+    point: AnyCyclePoint
 
     @property
     def changes_stability(self) -> bool:
         return none_unstable(self.point.facts.multipliers)
 
 
-def _growth(point: CyclePoint) -> Floats:
+def _growth(point: AnyCyclePoint) -> Floats:
     return np.log(abs(point.facts.multipliers) + 1e-30)
 
 
@@ -63,11 +65,16 @@ def is_double_cover(point: CyclePoint) -> bool:
 
 
 def cycle_events(problem: CycleProblem, before: CyclePoint, after: CyclePoint) -> list[CycleEvent]:
-    """In order along the step. Raises NotLocated if one cannot be located."""
     step: Step[Orbit] = Step(CycleProblem(problem.shooting, _FINE), before, after)
+    return multiplier_events(step, problem.shooting.system.kinked)
+
+
+def multiplier_events(step: Step[Any], kinked: bool) -> list[CycleEvent]:
+    """In order along the step. Raises NotLocated if one cannot be located."""
+    before, after = step.before, step.after
     if max(abs(point.facts.multipliers[0]) for point in (before, after)) > _LEGIBLE:
         return []
-    found: list[tuple[BifurcationKind, Zero[Orbit]]] = []
+    found: list[tuple[BifurcationKind, Zero[Any]]] = []
     if step.changes_sign(plus_one_test) and abs(plus_one_test(before)) + abs(plus_one_test(after)) > _NOISE:
         if step.changes_sign(fold_test):
             found.append(("fold-of-cycles", step.zero(plus_one_test)))
@@ -79,7 +86,6 @@ def cycle_events(problem: CycleProblem, before: CyclePoint, after: CyclePoint) -
         for _, zero in step.growth_zeros(_growth):
             if abs(zero.point.facts.multipliers[abs(_growth(zero.point)).argmin()].imag) > _LEAST_ANGLE:
                 found.append(("neimark-sacker", zero))
-    kinked = problem.shooting.system.kinked
     events = [
         CycleEvent("border" if kinked and not zero.smooth else kind, zero.share, zero.point)
         for kind, zero in found

@@ -1,15 +1,16 @@
 """Following one family of cycles along one parameter, and describing it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from engine.arrays import Bools
 from engine.budget import Budget
-from engine.continuation.cycles.branch import CyclePoint, CycleProblem, none_unstable
+from engine.continuation.cycles.branch import AnyCyclePoint, CyclePoint, CycleProblem, none_unstable
 from engine.continuation.cycles.events import CycleEvent, cycle_events, is_double_cover, retraces
-from engine.continuation.follower import Follower, crossing, passes_through
+from engine.continuation.follower import ContinuationProblem, Follower, crossing, passes_through
 from engine.continuation.locating import NotLocated
 from engine.continuation.results import Bifurcation, CycleBranch, endings_of
 from engine.continuation.stops import PartialReason, Stop, partial_reasons
@@ -22,9 +23,9 @@ _NEUTRAL = 1e-8  # a cycle whose largest multiplier is this near to 1 is not cal
 
 @dataclass
 class Family:
-    problem: CycleProblem
-    points: list[CyclePoint] = field(default_factory=list)
-    steps: list[tuple[CyclePoint, CyclePoint]] = field(default_factory=list)
+    problem: ContinuationProblem[Any]
+    points: list[AnyCyclePoint] = field(default_factory=list)
+    steps: list[tuple[AnyCyclePoint, AnyCyclePoint]] = field(default_factory=list)
     events: list[CycleEvent] = field(default_factory=list)
     stops: tuple[Stop, Stop] = ("hopf", "point-limit")
     all_located: bool = True
@@ -34,6 +35,25 @@ class Family:
         """Why it is partial, if it is."""
         return partial_reasons(self.stops if self.all_located else (*self.stops, "not-located"))
 
+    def extend(self, before: AnyCyclePoint, after: AnyCyclePoint, events: list[CycleEvent]) -> None:
+        self.steps.append((before, after))
+        self.events += events
+        self.points += [*(event.point for event in events), after]
+
+    def completed(self, other_way: Callable[[], "Family"]) -> "Family":
+        """With the stretch on the other side of its start, unless it has come round to that."""
+        if self.stops[1] == "closed":
+            return replace(self, stops=("closed", "closed"))
+        back = other_way()
+        return Family(
+            self.problem,
+            back.points[:0:-1] + self.points,
+            back.steps + self.steps,
+            back.events + self.events,
+            (back.stops[1], self.stops[1]),
+            back.all_located and self.all_located,
+        )
+
     def crossings(self, position: float) -> Iterator[CyclePoint | None]:
         """The family's cycles at one position; None for any that could not be solved for."""
         for before, after in self.steps:
@@ -41,7 +61,7 @@ class Family:
                 yield crossing(self.problem, before, after, -1, position)
 
     def holds(self, point: CyclePoint) -> bool:
-        same_face = (self.problem.shooting.held == point.facts.shooting.held).all()
+        same_face = (self.points[0].facts.shooting.held == point.facts.shooting.held).all()
         return bool(same_face) and any(passes_through(self.problem, *step, point) for step in self.steps)
 
 
@@ -54,16 +74,15 @@ def follow_family(start: CyclePoint, budget: Budget, locate: bool = True, most_p
         if is_double_cover(after):
             follower.stop = "meets-branch"
             break
-        family.steps.append((before, after))
         if retraces(before, after):
+            family.steps.append((before, after))
             follower.stop = "meets-branch"
             break
         try:
             events = cycle_events(problem, before, after) if locate else []
         except NotLocated:
             events, family.all_located = [], False
-        family.events += events
-        family.points += [*(event.point for event in events), after]
+        family.extend(before, after, events)
     family.stops = ("hopf", follower.stop)
     return family
 
@@ -96,7 +115,9 @@ def describe_family(sweep: Sweep, family: Family) -> tuple[CycleBranch, list[Bif
             parameters=sweep.varied_values(event.point.unknowns[-1:]),
             state=cycles[id(event.point)].maximum,
             changes_stability=event.changes_stability,
-            period=cycles[id(event.point)].period,
+            # A map's doubling gives the period that is born, as it does on a fixed point.
+            period=cycles[id(event.point)].period
+            * (1 + (sweep.model.discrete and event.kind == "period-doubling")),
         )
         for event in family.events
         if id(event.point) in cycles

@@ -20,10 +20,11 @@ _SAME_HOPF = 0.02  # in position, and relatively in period
 _NEAR_CONNECTION = 5e-3  # in position
 
 
-class FamilySearch:
-    def __init__(self, sweep: Sweep, budget: Budget, locate: bool = True, most_points: int = 400) -> None:
+class Families:
+    """What a search along one parameter has found, for a flow or a map."""
+
+    def __init__(self, sweep: Sweep, budget: Budget) -> None:
         self.sweep, self.budget = sweep, budget
-        self._follow = partial(follow_family, budget=budget, locate=locate, most_points=most_points)
         self.families: list[Family] = []
         self.missed: set[PartialReason] = set()  # why a whole family may be missing
 
@@ -31,11 +32,28 @@ class FamilySearch:
     def reasons(self) -> set[PartialReason]:
         return self.missed.union(*(family.reasons for family in self.families))
 
-    def from_hopf_points(self) -> Iterator[float]:
-        """Yields the share done after each."""
+    def _equilibria(self) -> BranchSearch:
         search = BranchSearch(self.sweep, self.budget.portion(0, 0)).run()
         self.missed |= search.reasons
-        points = [e for e in search.events if e.normal_form and e.bifurcation and e.bifurcation.feasible]
+        return search
+
+    def _simulated(self, position: float) -> tuple[AttractorClassifier, list[SimulatedCycle]]:
+        classifier = AttractorClassifier(self.sweep, self.sweep.at([position]))
+        cycles, reasons = simulated_cycles(classifier)
+        self.missed |= reasons
+        return classifier, cycles
+
+
+class FamilySearch(Families):
+    def __init__(self, sweep: Sweep, budget: Budget, locate: bool = True, most_points: int = 400) -> None:
+        super().__init__(sweep, budget)
+        self._follow = partial(follow_family, budget=budget, locate=locate, most_points=most_points)
+
+    def from_hopf_points(self) -> Iterator[float]:
+        """Yields the share done after each."""
+        points = [
+            e for e in self._equilibria().events if e.normal_form and e.bifurcation and e.bifurcation.feasible
+        ]
         for done, event in enumerate(points):
             self._from_hopf(event)
             yield (done + 1) / len(points)
@@ -53,9 +71,7 @@ class FamilySearch:
         if self.budget.spent:
             self.missed.add(self.budget.why_spent())
             return
-        simulation = simulated_cycles(AttractorClassifier(self.sweep, self.sweep.at([position])))
-        self.missed |= simulation.reasons
-        self.from_cycles(simulation.cycles, position)
+        self.from_cycles(self._simulated(position)[1], position)
 
     def from_cycles(self, cycles: Iterable[SimulatedCycle], position: float) -> None:
         for point, period, absent in cycles:
@@ -68,19 +84,7 @@ class FamilySearch:
                 self.families.append(self._both_ways(start))
 
     def _both_ways(self, start: CyclePoint) -> Family:
-        family = self._follow(start)
-        if family.stops[1] == "closed":
-            family.stops = ("closed", "closed")
-            return family
-        back = self._follow(start.reversed())
-        return Family(
-            family.problem,
-            back.points[:0:-1] + family.points,
-            back.steps + family.steps,
-            back.events + family.events,
-            (back.stops[1], family.stops[1]),
-            back.all_located and family.all_located,
-        )
+        return self._follow(start).completed(lambda: self._follow(start.reversed()))
 
 
 def _same_hopf_point(small: CyclePoint, other: CyclePoint) -> bool:

@@ -58,6 +58,11 @@ def drawn_speed(sweep: Sweep, unknowns: Floats, tangent: Floats) -> float:
     return speed + 1e-12
 
 
+def chart_widths(sweep: Sweep) -> Floats:
+    """For each state, the size at which its chart turns from linear to logarithmic."""
+    return sweep.code.scale(sweep.values) * np.where(sweep.system.kinds == FREE, 0.2, 0.01)
+
+
 class Face:
     """`mask` has the states that are held at zero."""
 
@@ -75,7 +80,7 @@ class Face:
             for face in joint_faces(sweep.model, sweep.code, sweep.values)
         ]
         singular = kinds == SINGULAR
-        widths = np.where(singular, 3.0, self.scale * np.where(kinds == FREE, 0.2, 0.01))
+        widths = np.where(singular, 3.0, chart_widths(sweep))
         self.chart = Chart(
             mask,
             self.present,
