@@ -44,9 +44,10 @@ def test_a_worker_waits_out_a_full_and_a_read_only_redis(url):
             end()
             assert eventually(lambda c=cause: runtime.submit(tasks.echo, c, client="a").result).value == cause
         assert PASSWORD not in worker.log and "Traceback" not in worker.log
-        faults[0][1]()
+        waits = worker.log.count("Waiting until")
+        admin.config_set("maxmemory", 1)
         admin.client_kill_filter(_type="normal", skipme=True)
-        eventually(lambda: worker.log.count("Waiting until") == 3)
+        eventually(lambda: worker.log.count("Waiting until") > waits)
         assert worker.stop(signal.SIGTERM) == 0
     runtime.close()
 
