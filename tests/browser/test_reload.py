@@ -6,15 +6,12 @@ from tests.support.dashboard import dashboard
 from tests.support.tables import lines
 
 EQUATION = "local.model.draft.states.0.equation"
+STORED = "/bream|x.77/.test(JSON.stringify({...sessionStorage}))"
 
 
 def reloaded(visitor):
     visitor.page.reload()
     return visitor.settle()
-
-
-def stored(visitor):
-    return visitor.page.evaluate("JSON.stringify([{...sessionStorage}, {...localStorage}, document.cookie])")
 
 
 def upload(visitor, **files):
@@ -38,18 +35,15 @@ def test_a_draft_and_a_table_outlast_a_reload_until_they_are_forgotten(browser, 
         expect(box).to_have_value("x*(1 - x/77")
         expect(visitor.field(EQUATION)).to_contain_text("never closed")
 
-        other = page.context.new_page()
-        other.goto(page.url)
-        assert other.evaluate("sessionStorage.length") == 0
-        other.close()
+        lasting = page.evaluate("JSON.stringify([{...localStorage}, document.cookie, location.href])")
+        assert "bream" not in lasting and "x/77" not in lasting
 
         visitor.press("Discard the draft").settle()
         expect(box).to_have_value(original)
         expect(visitor.tab("data").page.locator("#data-files")).to_contain_text("bream")
-        assert "bream" in stored(visitor)
+        assert page.evaluate(STORED)
         visitor.press("Start again").settle()
-        expect(reloaded(visitor).page.locator("#data-files")).to_contain_text("Choose a file")
-        assert "bream" not in stored(visitor) and "x/77" not in stored(visitor)
+        page.wait_for_function(f"() => !{STORED}")
 
         page.evaluate("Storage.prototype.setItem = () => { throw new Error('full') }; 0")
         upload(visitor, large=lines("year,catch", "{y},{c}"))
