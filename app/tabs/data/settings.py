@@ -32,15 +32,12 @@ def arguments(chosen: dict[str, Any]) -> dict[str, Any]:
 
 
 def panel(view: View) -> Node:
-    methods = [
-        ("", _("With noise in the stock (state-space)")),
-        ("yearly", _("Yearly, with a noisy index only")),
-    ]
+    methods = [("", _("State-space")), ("yearly", _("Yearly, simpler"))]
     starts = [("auto", _("As the data suggest")), ("unfished", _("Unfished")), ("free", _("Estimated"))]
     shapes = [("free", _("Estimated")), ("schaefer", "Schaefer"), ("fox", "Fox")]
     yearly = _is_yearly(view)
     more = toolbar(
-        choice("local.data.method", _("Kind of fit"), methods, default=""),
+        choice("local.data.method", _("Kind of fit"), methods, default="", segmented=True),
         choice("local.data.start", _("The stock in the first year"), starts, default="auto", segmented=True)
         if yearly
         else choice(

@@ -88,7 +88,7 @@ def fitted_stock(fit: Fit | StateSpaceFit) -> FittedStock:
     found, drawn = fit.estimates, fit.draws
     values, today, n = found.values, float(found.biomass.values[-1]), max(found.values["n"], _LEAST_SHAPE)
     # In each draw, as in the estimate, the last year's effort takes the last year's catch.
-    q = np.exp(np.log(drawn["fished_stock"]).mean()) / drawn["fished_stock"]
+    q = found.mean_biomass[last] / drawn["fished_stock"]
     columns = [drawn["r"] / values["r"], drawn["K"] / values["K"], q, drawn["stock"] / today]
     if fit.assumptions.shape == "free":
         columns.append(np.maximum(drawn["n"], 1.02) / n)  # Rounding must not take it to 1.

@@ -83,4 +83,6 @@ def test_the_scenario_grows_as_the_state_space_fit_does(shape, economics):
     assert evaluate(moved.model, "q*E*x", {"x": stock.last_stock, "E": 50}) == pytest.approx(stock.last_catch)
     assert len(moved.uncertain) == len(moved.factors[0]) == (5 if shape == "free" else 4)
     assert np.log(moved.factors)[:, 3].std() == pytest.approx(np.log(fit.draws["stock"]).std(), rel=0.3)
+    _, _, catchability, today, *_ = np.transpose(moved.factors)
+    assert np.median(catchability * today) == pytest.approx(1, abs=0.02)  # Every draw takes today's catch.
     assert bool(moved.model.fishery.price) == bool(economics)
