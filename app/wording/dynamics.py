@@ -6,6 +6,7 @@ from app.language import N_, _, listing, number, power_of_ten
 from app.wording.names import Names
 from app.wording.undetermined import run_stop_text
 from bionomic.wording import completeness
+from bionomic.wording.undetermined import ADVICE
 from engine.continuation.results import Branch
 from engine.dynamics.results import Cycle, Domain, Equilibrium, EquilibriumSet, Trajectory
 from engine.model.latex import symbol_text
@@ -112,6 +113,10 @@ def run_warnings(runs: Sequence[Trajectory], names: Names) -> list[str]:
                 states=listing(map(names.phrase, run.not_unique), either=True),
             )
             found.append(text)
+        if run.inaccurate:
+            states = listing(map(names.phrase, run.inaccurate))
+            text = _("{start} may be wrong from where it has almost no {states}.", start=start, states=states)
+            found.append(f"{text} {_(ADVICE['accuracy-lost'])}")
     return found
 
 

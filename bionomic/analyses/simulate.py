@@ -8,6 +8,7 @@ from bionomic.isolation import own_engine
 from bionomic.models import ModelSource
 from bionomic.results import Result, by_state
 from bionomic.wording.tables import table
+from bionomic.wording.undetermined import ADVICE
 from engine.arrays import Floats
 from engine.dynamics.results import Reason
 
@@ -34,6 +35,7 @@ class Simulation(Result):
     times: Floats
     states: dict[str, Floats]  # each at `times`
     reason: Reason | None  # the exact cause of an early stop
+    inaccurate: tuple[str, ...] = ()  # states that fell so low that rounding swamped their equations
 
     def __repr__(self) -> str:
         rows = [
@@ -51,6 +53,11 @@ class Simulation(Result):
         if self.not_unique:
             held = ", ".join(self.not_unique)
             lines.append(f"Held at zero, though the equations would also let it leave: {held}.")
+        if self.inaccurate:
+            states = ", ".join(self.inaccurate)
+            lines.append(
+                f"This run may be wrong from where it has almost no {states}. {ADVICE['accuracy-lost']}"
+            )
         return "\n".join(lines)
 
 

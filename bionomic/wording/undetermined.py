@@ -18,6 +18,10 @@ ADVICE: dict[Reason, str] = {
         "The equations could not be followed further. Look for a division by zero, or a root or logarithm"
         " of a negative number, or try another start."
     ),
+    "accuracy-lost": N_(
+        "A state came so near zero that the terms of an equation cancelled and left only rounding. Look for a"
+        " difference of nearly equal terms, and write it as a product."
+    ),
     "only-unstable": N_(
         "Every start that was tried ended on an unstable equilibrium. Try starts of your own, or slightly"
         " different values."

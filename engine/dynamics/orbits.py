@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.dynamics.attractors.periods import map_attractors
+from engine.dynamics.integrate.coordinates import packed_to_own_units
 from engine.dynamics.results import OrbitDiagram, PeriodMap
 from engine.dynamics.sweep import Sweep, grid_values, parameter_grid
 from engine.errors import InputError
@@ -26,7 +27,7 @@ def _run(
         len(cells),
         64,
     )
-    return facts, tails
+    return facts, packed_to_own_units(sweep.system, tails)
 
 
 def orbit_diagram(

@@ -36,6 +36,7 @@ Reason = Literal[
     "unsettled",  # the orbit was followed as far as allowed, and met the test of no kind of attractor
     "neutral",  # it lies on a closed orbit that neither attracts nor repels, to within rounding
     "solver-failed",  # the equations have no value there, or no step is accurate enough
+    "accuracy-lost",  # a state fell so low that the terms of an equation cancelled, and left rounding
     "only-unstable",  # every start that was tried ended exactly on an unstable equilibrium
     "step-limit",  # a trajectory used all its steps
     "unbounded",  # a trajectory grew without bound
@@ -80,6 +81,7 @@ class Trajectory:
     steps: int
     stiff: bool  # the implicit method took part
     reason: Reason | None = None  # why it stops before the horizon
+    inaccurate: tuple[str, ...] = ()  # states that fell so low that rounding swamped their equations
 
 
 @dataclass(frozen=True)

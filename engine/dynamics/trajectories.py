@@ -8,7 +8,13 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.dynamics.attractors.outcomes import collapse_floor
-from engine.dynamics.integrate.coordinates import flow_coordinates, log10_states, own_units
+from engine.dynamics.integrate.coordinates import (
+    flow_coordinates,
+    log10_states,
+    own_units,
+    packed_to_log10,
+    packed_to_own_units,
+)
 from engine.dynamics.integrate.iteration import iterate
 from engine.dynamics.integrate.sampling import DONE, FAILED, UNBOUNDED_RUN, integrate
 from engine.dynamics.integrate.state import (
@@ -19,7 +25,7 @@ from engine.dynamics.results import DEFAULT_THRESHOLD, Reason, Trajectory
 from engine.model.compiled import Compiled, compiled
 from engine.model.in_use import model_in_use
 from engine.model.inputs import check_horizon, parameter_vector, start_vector
-from engine.model.program import FREE, SINGULAR
+from engine.model.program import FRAGILE_BELOW, FREE, NO_LOGARITHM, SINGULAR
 from engine.model.schema import Model
 
 _STATUSES: tuple[Literal["done", "budget", "unbounded", "failed"], ...] = (
@@ -61,10 +67,11 @@ def simulate(
     points = samples[:count, 1:]
     states = own_units(system, points)
     states[0] = state
+    log10 = log10_states(system, points)
     return Trajectory(
         times=samples[:count, 0].copy(),
         states=states,
-        log10=log10_states(system, points),
+        log10=log10,
         log10_min=tuple(log10_states(system, lowest).tolist()),
         status=_STATUSES[status],
         extinction_time=None if np.isnan(zero_times).all() else float(np.nanmin(zero_times)),
@@ -74,6 +81,18 @@ def simulate(
         steps=int(clock[STEPS]),
         stiff=bool(clock[WAS_STIFF]),
         reason=_REASONS[status],
+        inaccurate=_swamped(model, code, values, log10),
+    )
+
+
+def _swamped(model: Model, code: Compiled, values: Floats, log10: Floats) -> tuple[str, ...]:
+    """Those states that fell so low that their equations, as written, gave mostly rounding."""
+    if not code.system.fragile:
+        return ()
+    begun = np.logical_or.accumulate(log10 > -np.inf)
+    sunk = begun & (log10 < np.log10(FRAGILE_BELOW * code.scale(values)))
+    return tuple(
+        name for i, name in enumerate(model.state_names) if code.system.fragile >> i & 1 and sunk[:, i].any()
     )
 
 
@@ -100,32 +119,33 @@ def _iterate(
     n = len(state)
     run = np.empty((steps + 2 + n, n))
     count = iterate(code.system, values, state, run)
-    states = run[: min(count, steps + 1)]
+    packed = run[: min(count, steps + 1)]
+    states, log10 = packed_to_own_units(code.system, packed), packed_to_log10(code.system, packed)
     zero_times = {}
     for i in np.flatnonzero(
         (code.system.kinds != FREE) & (run[count - 1] == 0) & (run[:count] != 0).any(axis=0)
     ):
         last = int(np.flatnonzero(run[:count, i])[-1])
-        # Decay past the smallest float is not an extinction.
-        if last + 1 < len(states) and run[last, i] > 1e-250:
+        # Decay past even the range of logarithms is not an extinction.
+        if last + 1 < len(states) and run[last, i] > -math.sqrt(NO_LOGARITHM):
             zero_times[model.state_names[i]] = float(last + 1)
     below = np.flatnonzero((states[:, stock] < floor) & (stock >= 0))
     kept = np.arange(len(states))
     if len(kept) > most:
         kept = np.unique(np.linspace(0, len(kept) - 1, most).astype(int))
     status = DONE if count > steps else FAILED if np.isnan(run[count]).any() else UNBOUNDED_RUN
-    with np.errstate(all="ignore"):
-        return Trajectory(
-            times=kept.astype(float),
-            states=states[kept],
-            log10=np.log10(states[kept]),
-            log10_min=tuple(np.log10(states.min(axis=0)).tolist()),
-            status=_STATUSES[status],
-            extinction_time=min(zero_times.values(), default=None),
-            extinct=tuple(zero_times),
-            collapse_time=float(below[0]) if len(below) else None,
-            not_unique=(),
-            steps=len(states) - 1,
-            stiff=False,
-            reason=_REASONS[status],
-        )
+    return Trajectory(
+        times=kept.astype(float),
+        states=states[kept],
+        log10=log10[kept],
+        log10_min=tuple(log10.min(axis=0).tolist()),
+        status=_STATUSES[status],
+        extinction_time=min(zero_times.values(), default=None),
+        extinct=tuple(zero_times),
+        collapse_time=float(below[0]) if len(below) else None,
+        not_unique=(),
+        steps=len(states) - 1,
+        stiff=False,
+        reason=_REASONS[status],
+        inaccurate=_swamped(model, code, values, log10),
+    )

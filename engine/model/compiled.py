@@ -12,7 +12,7 @@ import numpy as np
 from engine import time_cap
 from engine.arrays import Bools, Floats, Ints
 from engine.model.machine_code import MachineCode
-from engine.model.program import INSTRUCTIONS, Program, Tape
+from engine.model.program import FACTOR, FREE, INSTRUCTIONS, Program, Tape
 from engine.model.schema import Model
 
 _KEPT = 48
@@ -31,6 +31,9 @@ class System(NamedTuple):
     kinked: bool
     kinds: Ints
     affine: Bools
+    fed: bool  # some state that cannot be negative has gains or losses that do not vanish with it
+    refilled: int
+    fragile: int
 
 
 def _load(model: Model, program: Program, code: MachineCode) -> System:
@@ -49,6 +52,9 @@ def _load(model: Model, program: Program, code: MachineCode) -> System:
         program.kinked,
         kinds,
         affine,
+        bool(((kinds > FREE) & (kinds < FACTOR)).any()),
+        program.refilled,
+        program.fragile,
     )
 
 
@@ -57,7 +63,7 @@ def _negated(tape: Tape) -> Tape:
     steps = [[INSTRUCTIONS.index("constant"), len(tape.constants), 0, 0]]
     steps += [[INSTRUCTIONS.index("subtract"), zero, row, 0] for row in tape.outputs]
     outputs = zero + 1 + np.arange(len(tape.outputs))
-    return Tape(np.vstack([tape.steps, steps]), np.append(tape.constants, 0.0), outputs)
+    return Tape(np.vstack([tape.steps, steps]), np.append(tape.constants, 0.0), outputs, tape.wide)
 
 
 class Compiled:

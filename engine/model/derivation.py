@@ -1,18 +1,22 @@
 """From a model to its Program: derivatives by SymPy, recorded as straight-line arithmetic."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 import numpy as np
 import sympy
 
 from engine.errors import InputError
+from engine.model.cancellation import without_cancellation
 from engine.model.program import FACTOR, FREE, HELD, INSTRUCTIONS, NONNEGATIVE, SINGULAR, Program, Tape
+from engine.model.rounding import fragile_states
 from engine.model.schema import Model
 from engine.model.symbolic import (
     Expr,
-    Select,
+    OverArgument,
     Symbols,
+    at_zero,
+    compares_states,
     contains,
     derivative,
     divide,
@@ -24,7 +28,9 @@ from engine.model.symbolic import (
 class _Recorder:
     """Writes expressions to a tape, each distinct operation once."""
 
-    def __init__(self, symbols: Symbols, exponentiated: Iterable[int] = ()) -> None:
+    def __init__(
+        self, symbols: Symbols, exponentiated: Iterable[int] = (), packed: Iterable[int] = ()
+    ) -> None:
         self.steps: dict[tuple[int, ...], int] = {}
         self.constants: list[float] = []
         self.rows: dict[Expr, int] = {}
@@ -33,11 +39,14 @@ class _Recorder:
             self.inputs |= {symbol: ("state", i) for i, symbol in enumerate(group)}
         for i in exponentiated:
             self.rows[symbols.states[i]] = self.step("exp", self.step("state", i))
+        for i in packed:
+            self.rows[symbols.states[i]] = self.step("unpack", self.step("state", i))
 
-    def tape(self, expressions: Iterable[Expr]) -> Tape:
-        outputs = [self.row(sympy.S.One * expression) for expression in expressions]
+    def tape(self, expressions: Iterable[Expr], wide: bool = False, packed: Container[int] = ()) -> Tape:
+        rows = [self.row(sympy.S.One * expression) for expression in expressions]
+        outputs = [self.step("pack", row) if i in packed else row for i, row in enumerate(rows)]
         steps = np.array(list(self.steps), dtype=np.int64).reshape(-1, 4)
-        return Tape(steps, np.array(self.constants, dtype=float), np.array(outputs, dtype=np.int64))
+        return Tape(steps, np.array(self.constants, dtype=float), np.array(outputs, dtype=np.int64), wide)
 
     def step(self, instruction: str, *operands: int) -> int:
         key = (INSTRUCTIONS.index(instruction), *operands, 0, 0)[:4]
@@ -66,6 +75,8 @@ class _Recorder:
             return total
         if expression.is_Mul or expression.is_Pow:
             return self.product(sympy.Mul.make_args(expression))
+        if isinstance(expression, OverArgument):
+            return self.row(expression.written_out())
         return self.step(expression.func.__name__.lower(), *map(self.row, expression.args))
 
     def product(self, factors: Sequence[Expr]) -> int:
@@ -89,6 +100,13 @@ class _Recorder:
         for row in below:
             result = self.step("divide", result, row)
         return result
+
+
+def _accurate_symbols(model: Model) -> Symbols:
+    symbols = Symbols(model)
+    positive = [x for x, state in zip(symbols.states, model.states, strict=True) if state.nonnegative]
+    symbols.equations = without_cancellation(symbols.equations, positive)
+    return symbols
 
 
 def _reduced_rates(model: Model, symbols: Symbols) -> tuple[list[Expr], list[int]]:
@@ -122,47 +140,73 @@ def _affine_faces(slopes: list[list[Expr]], variables: Sequence[Expr], kinds: Se
     ]
 
 
+def _flow_tapes(symbols: Symbols, kinds: list[int], table: list[list[Expr]]) -> tuple[Tape, Tape]:
+    """From the reduced rates and their derivatives, those of the flow coordinates."""
+    exponentiated = [i for i, kind in enumerate(kinds) if FREE < kind < SINGULAR]
+    states = tuple(symbols.states[i] for i in exponentiated)
+    rows = [list(row) for row in table]
+    for i, row in enumerate(rows):
+        for j in exponentiated:
+            row[1 + j] *= symbols.states[j]
+        if FREE < kinds[i] < FACTOR:
+            row[:] = [entry / symbols.states[i] for entry in row]
+            row[1 + i] -= row[0]
+    wide = any(FREE < kind < FACTOR for kind in kinds) or any(compares_states(row[0], states) for row in rows)
+    return (
+        _Recorder(symbols, exponentiated).tape((row[0] for row in rows), wide),
+        _Recorder(symbols, exponentiated).tape(itertools.chain(*rows), wide),
+    )
+
+
+def _map_tapes(symbols: Symbols, positive: list[int], jacobian: list[Expr]) -> tuple[Tape, Tape]:
+    n, recorder = len(symbols.states), _Recorder(symbols, packed=positive)
+    units = sympy.symbols(f"u:{2 * n}")
+    recorder.inputs |= {unit: ("state", n + i) for i, unit in enumerate(units)}
+    changes = (sympy.exp(units[j] - units[n + i]) for i in range(n) for j in range(n))
+    return (
+        _Recorder(symbols, packed=positive).tape(symbols.equations, True, positive),
+        recorder.tape((slope * change for slope, change in zip(jacobian, changes, strict=True)), True),
+    )
+
+
 def derive(model: Model) -> Program:
     """All the symbolic work that trajectories and equilibria need."""
-    symbols = Symbols(model)
+    symbols = _accurate_symbols(model)
+    states, equations = symbols.states, symbols.equations
     rates, kinds = _reduced_rates(model, symbols)
     variables = [
         log if kind == SINGULAR else state
-        for state, log, kind in zip(symbols.states, symbols.logs, kinds, strict=True)
+        for state, log, kind in zip(states, symbols.logs, kinds, strict=True)
     ]
-    slopes = [[derivative(rate, variable) for variable in variables] for rate in rates]
-    sensitivities = [[derivative(rate, parameter) for parameter in symbols.parameters] for rate in rates]
-    smooth = [i for i, kind in enumerate(kinds) if kind == FACTOR]
-
-    def table(stretch: Sequence[Expr]) -> list[Expr]:
-        rows = zip(rates, slopes, sensitivities, strict=True)
-        return [
-            entry
-            for rate, slope, sensitivity in rows
-            for entry in (rate, *(a * b for a, b in zip(slope, stretch, strict=True)), *sensitivity)
-        ]
-
+    table = [
+        [rate, *(derivative(rate, each) for each in (*variables, *symbols.parameters))] for rate in rates
+    ]
+    jacobian = [derivative(f, x) for f in equations for x in states]
+    positive = [i for i, kind in enumerate(kinds) if kind != FREE]
+    plain = _Recorder(symbols).tape(equations)
+    flow, flow_jacobian = (
+        _map_tapes(symbols, positive, jacobian) if model.discrete else _flow_tapes(symbols, kinds, table)
+    )
     scales = [symbols.expression(s.scale or repr(float(max(map(abs, s.range))))) for s in model.states]
+    inflows = {i: at_zero(equations[i], (states[i],)) for i in positive if kinds[i] < FACTOR}
     return Program(
         kinds=np.array(kinds, dtype=np.int64),
-        affine=np.array(_affine_faces(slopes, variables, kinds)),
-        kinked=any(contains(equation, Select) for equation in symbols.equations),
-        plain=_Recorder(symbols).tape(symbols.equations),
-        plain_jacobian=_Recorder(symbols).tape(
-            derivative(f, x) for f in symbols.equations for x in symbols.states
-        ),
-        reduced=_Recorder(symbols).tape(table([1] * len(kinds))),
-        flow=_Recorder(symbols, smooth).tape(rates),
-        flow_jacobian=_Recorder(symbols, smooth).tape(
-            table([x if i in smooth else 1 for i, x in enumerate(symbols.states)])
-        ),
+        affine=np.array(_affine_faces([row[1 : 1 + len(states)] for row in table], variables, kinds)),
+        kinked=symbols.kinked,
+        plain=plain,
+        plain_jacobian=_Recorder(symbols).tape(jacobian),
+        reduced=_Recorder(symbols).tape(itertools.chain(*table)),
+        flow=flow,
+        flow_jacobian=flow_jacobian,
         scale=_Recorder(symbols).tape(scales),
+        refilled=sum(any(contains(inflow, x) for x in states) << i for i, inflow in inflows.items()),
+        fragile=fragile_states(plain, positive, len(symbols.parameters), model.discrete) if flow.wide else 0,
     )
 
 
 def derive_curvature(model: Model) -> Tape:
     """Second (n x n x n) and then third (n x n x n x n) derivatives of the equations as written."""
-    symbols = Symbols(model)
+    symbols = _accurate_symbols(model)
     indices = range(len(model.states))
     found: dict[tuple[int, ...], Expr] = {(i,): equation for i, equation in enumerate(symbols.equations)}
 

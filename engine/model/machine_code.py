@@ -5,6 +5,7 @@ Code made here is freed with its MachineCode, and no source text is generated on
 """
 
 import ctypes
+import math
 from collections.abc import Sequence
 
 import llvmlite.binding as llvm
@@ -13,44 +14,93 @@ from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 
 from engine.arrays import Floats
-from engine.model.program import INSTRUCTIONS, Tape
+from engine.model.program import DEEP, INSTRUCTIONS, NO_LOGARITHM, Tape
+from engine.model.wide_range import DOUBLE, Value, Wide, WideArithmetic, call_library
 
-_DOUBLE = ir.DoubleType()
 _ARITHMETIC = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "divide": "fdiv"}
+_INPUTS = ("constant", "state", "parameter")
 _PROTOTYPE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
 
 
-def _emit(module: ir.Module, name: str, tape: Tape) -> None:
-    function = ir.Function(module, ir.FunctionType(ir.VoidType(), [_DOUBLE.as_pointer()] * 3), name)
-    states, parameters, out = function.args
-    builder = ir.IRBuilder(function.append_basic_block())
+def _begin(module: ir.Module, name: str) -> ir.IRBuilder:
+    function = ir.Function(module, ir.FunctionType(ir.VoidType(), [DOUBLE.as_pointer()] * 3), name)
+    return ir.IRBuilder(function.append_basic_block())
 
-    def element(array: ir.Value, index: int) -> ir.Value:
-        return builder.gep(array, [ir.IntType(64)(index)])
 
-    rows: list[ir.Value] = []
-    for code, first, second, third in tape.steps.tolist():
-        instruction = INSTRUCTIONS[code]
-        if instruction == "constant":
-            value = _DOUBLE(float(tape.constants[first]))
-        elif instruction in ("state", "parameter"):
-            value = builder.load(element(states if instruction == "state" else parameters, first))
-        elif instruction in _ARITHMETIC:
-            value = getattr(builder, _ARITHMETIC[instruction])(rows[first], rows[second])
-        elif instruction == "select":
-            value = builder.select(
-                builder.fcmp_ordered(">=", rows[first], _DOUBLE(0)), rows[second], rows[third]
-            )
-        else:
-            operands = [rows[first], rows[second]] if instruction == "pow" else [rows[first]]
-            signature = ir.FunctionType(_DOUBLE, [_DOUBLE] * len(operands))
-            value = builder.call(
-                module.declare_intrinsic(f"llvm.{instruction}", [_DOUBLE], signature), operands
-            )
-        rows.append(value)
-    for index, row in enumerate(tape.outputs.tolist()):
-        builder.store(rows[row], element(out, index))
+def _element(builder: ir.IRBuilder, argument: int, index: int) -> Value:
+    return builder.gep(builder.function.args[argument], [ir.IntType(64)(index)])
+
+
+def _input(builder: ir.IRBuilder, tape: Tape, instruction: str, index: int) -> Value:
+    if instruction == "constant":
+        return DOUBLE(float(tape.constants[index]))
+    return builder.load(_element(builder, 0 if instruction == "state" else 1, index))
+
+
+def _finish(builder: ir.IRBuilder, outputs: Sequence[Value]) -> None:
+    for index, value in enumerate(outputs):
+        builder.store(value, _element(builder, 2, index))
     builder.ret_void()
+
+
+def _apply(builder: ir.IRBuilder, instruction: str, first: Value, second: Value, third: Value) -> Value:
+    if instruction in _ARITHMETIC:
+        return getattr(builder, _ARITHMETIC[instruction])(first, second)
+    if instruction == "select":
+        return builder.select(builder.fcmp_ordered(">=", first, DOUBLE(0)), second, third)
+    if instruction == "pack":
+        return builder.select(builder.fcmp_ordered("<", first, DOUBLE(0)), DOUBLE(0), first)
+    if instruction == "unpack":
+        return first
+    return call_library(builder, instruction, *((first, second) if instruction == "pow" else (first,)))
+
+
+def _nears_limits(builder: ir.IRBuilder, instruction: str, operand: Value, result: Value) -> Value | None:
+    """Whether this step calls for wide numbers. None for an instruction that never does."""
+    compare = builder.fcmp_ordered
+    if instruction == "exp":
+        size = call_library(builder, "fabs", operand)
+        return builder.and_(compare(">", size, DOUBLE(DEEP)), compare("<", size, DOUBLE(NO_LOGARITHM)))
+    if instruction not in ("pow", "pack", "unpack"):
+        return None
+    size = call_library(builder, "fabs", result) if instruction == "pow" else result
+    nonzero = compare("!=" if instruction == "unpack" else ">", operand, DOUBLE(0))
+    return builder.and_(compare("<", size, DOUBLE(math.exp(-DEEP))), nonzero)
+
+
+def _emit_wide(module: ir.Module, name: str, tape: Tape) -> ir.Function:
+    builder = _begin(module, name)
+    arithmetic = WideArithmetic(builder)
+    rows: list[Wide] = []
+    for code, *operands in tape.steps.tolist():
+        if INSTRUCTIONS[code] in _INPUTS:
+            rows.append((_input(builder, tape, INSTRUCTIONS[code], operands[0]), None))
+        else:
+            rows.append(arithmetic.apply(INSTRUCTIONS[code], *(rows[row] for row in operands)))
+    floats = {row: arithmetic.narrow(rows[row]) for row in set(tape.outputs.tolist())}
+    _finish(builder, [floats[row] for row in tape.outputs.tolist()])
+    for attribute in ("noinline", "optnone"):  # which halves the time to compile it
+        builder.function.attributes.add(attribute)
+    return builder.function
+
+
+def _emit(module: ir.Module, name: str, tape: Tape) -> None:
+    builder = _begin(module, name)
+    rows: list[Value] = []
+    at_risk = ir.IntType(1)(0)
+    for code, *operands in tape.steps.tolist():
+        instruction = INSTRUCTIONS[code]
+        if instruction in _INPUTS:
+            rows.append(_input(builder, tape, instruction, operands[0]))
+            continue
+        rows.append(_apply(builder, instruction, *(rows[row] for row in operands)))
+        if tape.wide and (risk := _nears_limits(builder, instruction, rows[operands[0]], rows[-1])):
+            at_risk = builder.or_(at_risk, risk)
+    if tape.wide:
+        with builder.if_then(at_risk, likely=False):
+            builder.call(_emit_wide(module, f"{name}_wide", tape), builder.function.args)
+            builder.ret_void()
+    _finish(builder, [rows[row] for row in tape.outputs.tolist()])
 
 
 class MachineCode:

@@ -5,7 +5,7 @@ which doubles with each min or max that is nested, so the functions here remembe
 """
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy
@@ -28,6 +28,64 @@ class Select(sympy.Function):
     # Left to SymPy, every question about a sum or product of choices is passed down through all their parts.
     is_commutative = True
     is_number = False
+
+
+class Expm1(sympy.Function):
+    """exp(u) - 1"""
+
+    @classmethod
+    def eval(cls, argument: Expr) -> Expr:
+        return argument if argument == 0 else None
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return sympy.exp(self.args[0])
+
+
+class Log1p(sympy.Function):
+    """ln(1 + u)"""
+
+    @classmethod
+    def eval(cls, argument: Expr) -> Expr:
+        return argument if argument == 0 else None
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return 1 / (1 + self.args[0])
+
+
+LINEAR_AT_ZERO = (Expm1, Log1p, sympy.sin, sympy.tan, sympy.atan, sympy.sinh, sympy.tanh)
+_SERIES_REACH, _SERIES_TERMS = 0.05, 15
+
+
+class OverArgument(sympy.Function):
+    """OverArgument(u, i, k) is the k-th derivative of g(u) / u, where g is LINEAR_AT_ZERO[i]."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        argument, index, order = self.args
+        return OverArgument(argument, index, order + 1)
+
+    def written_out(self) -> Expr:
+        argument, index, order = self.args
+        u, formula = _over_argument_formula(int(index), int(order))
+        return formula.xreplace({u: argument})
+
+
+@cache
+def _over_argument_formula(index: int, order: int) -> tuple[Expr, Expr]:
+    u, function = sympy.Dummy(), LINEAR_AT_ZERO[index]
+    if order == 0:
+        return u, Select(-(u**2), 1, function(u) / u)
+    # The derivatives of the quotient cancel near zero, so its series stands in there.
+    term = {Expm1: sympy.exp, Log1p: sympy.log}.get(function, function).taylor_term
+    shift = 0 if function is Log1p else 1  # SymPy counts the terms of ln(1 + u) from u
+    series = sympy.S.Zero
+    for k in range(_SERIES_TERMS, order - 1, -1):
+        series = series * u + float(term(k + shift, u).subs(u, 1)) * math.perm(k, order)
+    return u, Select(_SERIES_REACH**2 - u**2, series, (function(u) / u).diff(u, order))
+
+
+def over_argument(call: Expr) -> Expr:
+    """g(u) / u, which is 1 at u = 0, for a `call` g(u) of a function that is linear at zero."""
+    return OverArgument(call.args[0], LINEAR_AT_ZERO.index(call.func), 0)
 
 
 def _least(first: Expr, second: Expr) -> Expr:
@@ -73,6 +131,7 @@ class Symbols:
         for name, text in model.definitions:
             self._named[name] = self.expression(text)
         self.equations = [self.expression(state.equation) for state in model.states]
+        self.kinked = any(contains(equation, Select) for equation in self.equations)
 
     def expression(self, text: str) -> Expr:
         return value_of(parse(text), self._named.__getitem__, _OPERATIONS, _number)
@@ -145,6 +204,9 @@ def divide(expression: Expr, state: Expr) -> Expr | None:
     if expression.is_Pow and not expression.exp.could_extract_minus_sign():
         base = divide(expression.base, state)
         return None if base is None else state ** (expression.exp - 1) * base**expression.exp
+    if expression.func in LINEAR_AT_ZERO:
+        argument = divide(expression.args[0], state)
+        return None if argument is None else argument * over_argument(expression)
     return _divide_choice(expression, state) if isinstance(expression, Select) else None
 
 
@@ -166,15 +228,40 @@ def _divide_choice(choice: Expr, state: Expr) -> Expr | None:
 def is_singular(expression: Expr, state: Expr) -> bool:
     """Whether the state stands under a root, a logarithm or a fraction bar of its own."""
     if isinstance(expression, Select):
-        # A ceiling over the state is never the chosen side at zero.
-        sides = [side for side in expression.args[1:] if contains(side * state, state)]
-        return any(is_singular(side, state) for side in sides)
+        return any(is_singular(side, state) for side in expression.args[1:] if not _is_ceiling(side, state))
     if expression.is_Pow and not (expression.exp.is_Integer and expression.exp > 0):
         if divide(expression.base, state) is not None:
             return True
     elif isinstance(expression, sympy.log) and state in sympy.Mul.make_args(expression.args[0]):
         return True
     return any(is_singular(part, state) for part in expression.args)
+
+
+@_remembered
+def at_zero(expression: Expr, states: tuple[Expr, ...]) -> Expr:
+    if not any(contains(expression, state) for state in states):
+        return expression
+    parts = [at_zero(part, states) for part in expression.args]
+    return expression.func(*parts) if parts else sympy.S.Zero
+
+
+@_remembered
+def compares_states(expression: Expr, states: tuple[Expr, ...]) -> bool:
+    """Whether it divides by, or takes a root or logarithm of, something that vanishes with the states."""
+    parts = expression.args
+    if isinstance(expression, Select):
+        parts = [
+            side for side in parts[1:] if not any(_is_ceiling(side, x) for x in states if contains(side, x))
+        ]
+    rough = expression.is_Pow and not (expression.exp.is_Integer and expression.exp > 0)
+    if (rough or isinstance(expression, sympy.log)) and at_zero(parts[0], states) in (0, sympy.nan):
+        return True
+    return any(compares_states(part, states) for part in parts)
+
+
+def _is_ceiling(side: Expr, state: Expr) -> bool:
+    """A ceiling over the state is never the chosen side at zero."""
+    return not contains(side * state, state)
 
 
 @_remembered

@@ -14,7 +14,7 @@ from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.integrate.coordinates import flow_coordinates
 from engine.dynamics.periodic.orbit import Shooting
 from engine.dynamics.sweep import Sweep
-from engine.model.program import FACTOR
+from engine.model.program import FREE
 
 SimulatedCycle = tuple[Floats, float, int]  # a point on it, its period and the mask of its absent states
 # Of the nodes, from the ellipse's long axis. At the tips of a thin one, a shot would miss its plane.
@@ -25,8 +25,9 @@ def cycle_near_hopf(
     sweep: Sweep, face: Face, states: Floats, position: float, form: HopfNormalForm, size: float = SMALLEST
 ) -> CyclePoint | None:
     """A small cycle, from the ellipse of the critical eigenvector (Kuznetsov 2004)."""
-    shooting = Shooting(sweep, sweep.values, face.mask)
-    logarithmic = sweep.system.kinds >= FACTOR
+    logarithmic = sweep.system.kinds != FREE
+    absent = sum(1 << int(i) for i in np.flatnonzero(logarithmic & (states <= 0)))
+    shooting = Shooting(sweep, sweep.values, face.mask | absent)
     centre = flow_coordinates(sweep.system, states) / shooting.units
     vector = form.vector / np.where(logarithmic & (states > 0), states, shooting.units)
     circle = np.exp(1j * (_PHASES[:-1] - np.angle(vector @ vector) / 2))

@@ -36,7 +36,7 @@ def distance(system: System, targets: Targets, k: int, y: Floats) -> float:
     largest = 0.0
     for i in range(len(targets.scale)):
         goal = targets.points[k, i]
-        if system.kinds[i] < FACTOR:
+        if system.kinds[i] == FREE:
             gap = abs(y[i] - goal) / targets.scale[i]
         else:
             gap = math.exp(y[i]) / targets.scale[i] if goal <= ZERO else abs(y[i] - goal)
@@ -49,7 +49,7 @@ def find_targets(system: System, parameters: Floats, roots: Roots, count: int, h
     n = len(held)
     mask = 0
     for i in range(n):
-        mask |= held[i] << i
+        mask |= (held[i] and system.kinds[i] >= FACTOR) << i
     size = min(count, MOST_ROOTS)
     points, absent, indices = np.empty((size, n)), np.zeros(size, np.int64), np.zeros(size, np.int64)
     stability, radii = np.zeros(size, np.int64), np.zeros(size)
@@ -59,7 +59,7 @@ def find_targets(system: System, parameters: Floats, roots: Roots, count: int, h
             continue
         for i in range(n):
             value, kind = roots.points[index, i], system.kinds[i]
-            points[size, i] = value if kind != FACTOR else math.log(value) if value > 0 else ZERO
+            points[size, i] = value if kind in (FREE, SINGULAR) else math.log(value) if value > 0 else ZERO
             absent[size] |= (value <= ZERO if kind == SINGULAR else kind != FREE and value == 0) << i
         found, damping = stability_on_face(system, parameters, roots, index, mask)
         # An unstable cycle around a weakly damped focus has a size of the order of the damping's root.

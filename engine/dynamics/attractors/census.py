@@ -15,7 +15,7 @@ from engine.dynamics.roots.stability import ATTRACTING, REPELLING, WEAK_FOCUS
 from engine.dynamics.roots.workspace import Roots, new_roots
 from engine.jit import kernel, subroutine
 from engine.model.compiled import System
-from engine.model.program import FACTOR, FREE, SINGULAR
+from engine.model.program import FREE, SINGULAR
 
 MOST_CODES = 8
 MOST_PROBES = 24
@@ -34,7 +34,7 @@ def _record(codes: Ints, code: int, most: int) -> None:
 
 @subroutine
 def _equilibrium_code(system: System, point: Floats, absent: int, stock: int, floor: float) -> int:
-    size = math.exp(point[stock]) if system.kinds[stock] >= FACTOR else point[stock]
+    size = math.exp(point[stock]) if system.kinds[stock] != FREE else point[stock]
     return EQUILIBRIUM << 9 | (stock >= 0 and size < floor) << 8 | absent
 
 
@@ -90,7 +90,7 @@ def make_probes(
                 elif system.kinds[i] == FREE:
                     probes[total, i] = value + 0.1 * nudge * scale[i]
                 else:
-                    probes[total, i] = (math.exp(value) if system.kinds[i] >= FACTOR else value) * (1 + nudge)
+                    probes[total, i] = math.exp(value) * (1 + nudge)
             total += 1
     return total
 

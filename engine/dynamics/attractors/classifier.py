@@ -19,7 +19,7 @@ from engine.dynamics.attractors.outcomes import (
     name_regime,
     undetermined_reasons,
 )
-from engine.dynamics.integrate.coordinates import own_units
+from engine.dynamics.integrate.coordinates import flow_to_packed, own_units
 from engine.dynamics.periodic.maps import map_cycle
 from engine.dynamics.periodic.orbit import Shooting, solve_cycle
 from engine.dynamics.results import DEFAULT_THRESHOLD, Cycle, Fate, Outcome, Regime
@@ -58,7 +58,9 @@ class AttractorClassifier:
         )
         out = np.empty((len(starts), limit_sets.POINT + starts.shape[1]))
         if system.discrete:
-            classify_map_orbits(system, self.values, roots, self.count, starts, self.stock, out)
+            classify_map_orbits(
+                system, self.values, roots, self.count, starts, self.stock, most_steps > _MOST_STEPS, out
+            )
         else:
             classify_flow_orbits(
                 system, self.values, roots, self.count, starts, self.stock, tolerance, most_steps, merge, out
@@ -116,7 +118,7 @@ class AttractorClassifier:
         """The cycle through a point in flow coordinates, solved for."""
         system = self.sweep.system
         if system.discrete:
-            return map_cycle(system, self.values, own_units(system, point), int(period))
+            return map_cycle(system, self.values, flow_to_packed(system, point), int(period))
         shooting = self._shooting(absent)
         guess = shooting.from_point(point, period, np.empty(0))
         return guess and solve_cycle(shooting, *guess)
@@ -126,7 +128,9 @@ class AttractorClassifier:
         system, point, period = self.sweep.system, row[limit_sets.POINT :], float(row[limit_sets.PERIOD])
         if system.discrete:
             return (
-                map_cycle(system, self.values, own_units(system, point), int(period)).states[1:].mean(axis=0)
+                map_cycle(system, self.values, flow_to_packed(system, point), int(period))
+                .states[1:]
+                .mean(axis=0)
                 / self.roots.scale
             )
         shooting = self._shooting(int(row[limit_sets.ABSENT]))
@@ -157,8 +161,7 @@ class AttractorClassifier:
 
     def _fate(self, start: Floats, row: Floats, cycle: Cycle | None) -> Fate:
         sweep, outcome, root = self.sweep, self.outcome(row), int(row[limit_sets.ROOT])
-        lowest = np.full(len(start), row[limit_sets.LOWEST])
-        lowest = np.minimum(lowest if sweep.system.discrete else own_units(sweep.system, lowest), start)
+        lowest = np.minimum(own_units(sweep.system, np.full(len(start), row[limit_sets.LOWEST])), start)
         if cycle:
             lowest = np.minimum(lowest, cycle.minimum)
         watched = self.stock >= 0 and sweep.system.kinds[self.stock] != FREE

@@ -12,10 +12,12 @@ from engine.arrays import Floats
 from engine.dynamics.attractors.capture import Targets, captor, find_targets, nearest
 from engine.dynamics.attractors.limit_sets import (
     ABSENT,
+    ACCURACY_LOST,
     CHAOS,
     CYCLE,
     EXPONENT,
     EXTINCTION,
+    GONE,
     KIND,
     LOWEST,
     NEUTRAL_ORBIT,
@@ -32,6 +34,7 @@ from engine.dynamics.attractors.limit_sets import (
     end_at_stationary_point,
 )
 from engine.dynamics.attractors.lyapunov import flow_exponent
+from engine.dynamics.attractors.trends import CHANGING, RARE
 from engine.dynamics.integrate.coordinates import to_flow
 from engine.dynamics.integrate.state import (
     BLOW_UP,
@@ -76,13 +79,16 @@ from engine.dynamics.roots.workspace import Roots
 from engine.jit import inlined, kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System
-from engine.model.program import FACTOR, ZERO
+from engine.model.program import FACTOR, FRAGILE_BELOW, FREE, ZERO
 
 _FOREVER = 1e12
 _LONG = 1e7  # a time after which an orbit that has used its steps may be called stationary
 _STATIONARY = 1e-5  # the most that a state may move, at its last speed, in the whole time so far
 _FADED = 1e-5  # a falling state below this share of its typical size need not be stationary
+_SUNK = -1e4  # a logarithm beyond which the ratios of stages or patches begin to lose their digits
 
+_WANDERS = -2
+_ATTEMPTS = 3  # each follows the orbit in the hope of closing it, and then measures its exponent
 _MOST_CROSSINGS = 300
 _LAST_JUMP_BY = _MOST_CROSSINGS - 2 * LAGS  # which leaves a whole history of undisturbed iterates
 _CALM = 8  # iterates in a row, after which what a jump stirred up has faded
@@ -97,7 +103,7 @@ _MOST_PUSHES = 4
 _ESCAPED, _ESCAPING = 25, 9
 
 # The largest exponent's growth in one turn: at least this for chaos, and at most that for a torus.
-_CHAOTIC_GROWTH, _TORUS_GROWTH = 0.015, 0.008
+_CHAOTIC_GROWTH, _TORUS_GROWTH = 0.015, 3e-4
 _STEADY_EXTENT = 0.01  # the most that a torus may change in size
 _SCATTERED = 0.02  # the least spread of its iterates, as a share of the loop's size
 
@@ -106,15 +112,26 @@ _SCATTERED = 0.02  # the least spread of its iterates, as a share of the loop's 
 def _is_stationary(system: System, s: Stepper) -> bool:
     stationary = True
     for i in range(len(s.point)):
-        fading = system.kinds[i] >= FACTOR and s.rate[i] <= 0 and s.y[i] < math.log(_FADED * s.scale[i])
+        fading = system.kinds[i] != FREE and s.rate[i] <= 0 and s.y[i] < math.log(_FADED * s.scale[i])
         moved = abs(s.y[i] - s.before[i]) / unit(system, s, i) * s.clock[TIME] / s.clock[LAST_STEP]
-        stationary = stationary and (fading or moved < _STATIONARY)
+        # However slowly a state that is all but gone climbs, it is not lost.
+        recovering = system.kinds[i] != FREE and s.rate[i] > 0 and s.y[i] < math.log(GONE * s.scale[i])
+        stationary = stationary and (fading or moved < _STATIONARY) and not recovering
     return stationary
 
 
 @inlined
+def _has_waited_enough(system: System, s: Stepper) -> bool:
+    """Whether the orbit is at rest, but for stages or patches that have sunk out of all reach."""
+    sunk = False
+    for i in range(len(s.point)):
+        sunk = sunk or (FREE < system.kinds[i] < FACTOR and ZERO < s.y[i] < _SUNK)
+    return sunk and _is_stationary(system, s)
+
+
+@inlined
 def _step_ends_orbit(system: System, s: Stepper, moved: bool, stock: int, out: Floats) -> bool:
-    """Whether the last step failed, escaped to infinity or lost the stock."""
+    """Whether the last step failed, escaped to infinity, lost its accuracy or lost the stock for good."""
     if (not moved or s.clock[STEPS] % 4 == 0) and largest_share(system, s) > (_ESCAPED if moved else BLOW_UP):
         out[KIND] = UNBOUNDED
         return True
@@ -122,11 +139,15 @@ def _step_ends_orbit(system: System, s: Stepper, moved: bool, stock: int, out: F
         out[REASON] = SOLVER_FAILED
         return True
     out[LOWEST] = min(out[LOWEST], s.y[max(stock, 0)])
-    gone = int(s.clock[EXTINCT])
-    if gone >= 0:
+    for i in range(len(s.point) if system.fragile else 0):
+        if system.fragile >> i & 1 and s.rate[i] < 0 and s.y[i] < math.log(FRAGILE_BELOW * s.scale[i]):
+            out[REASON] = ACCURACY_LOST
+            return True
+    if s.clock[EXTINCT] >= 0:
         out[ZERO_TIME] = s.clock[TIME] if out[ZERO_TIME] != out[ZERO_TIME] else out[ZERO_TIME]
-        if gone == stock or len(s.point) == 1:
-            out[KIND], out[ABSENT] = EXTINCTION, 1 << gone
+        vital = 0 if len(s.point) == 1 else stock
+        if vital >= 0 and s.held[vital] and not system.refilled >> vital & 1:
+            out[KIND], out[ABSENT] = EXTINCTION, 1 << vital
             return True
     return False
 
@@ -190,38 +211,55 @@ def _ends_on_cycle(system: System, t: Iterates, lag: int, drift: float, out: Flo
     return False
 
 
+@subroutine
+def _rare_states(system: System, t: Iterates) -> int:
+    """The mask of the states that have been rare at all the remembered crossings, and in the last loop."""
+    rare = 0
+    for i in range(t.loop.shape[1]):
+        highest = t.peaks[i]
+        for lag in range(LAGS):
+            highest = max(highest, t.history[lag, i])
+        rare |= (system.kinds[i] != FREE and highest < math.log(RARE * t.stepper.scale[i])) << i
+    return rare
+
+
 @kernel
-def _judge_wandering(system: System, t: Iterates, targets: Targets, out: Floats) -> None:
-    """Chaos or a torus, for an orbit that keeps crossing the section but never at the same place."""
-    n, point = t.loop.shape[1], t.loop[4]
-    absent, size = t.tally[FADING], t.sizes[LOOP]
-    most_steps = int(1500 * t.stepper.clock[STEPS] / t.tally[CROSSINGS])
+def _judge_wandering(system: System, t: Iterates, targets: Targets, point: Floats, out: Floats) -> bool:
+    """Chaos or a torus, for an orbit that keeps crossing the section but never at the same place.
+
+    False if it is neither, and is worth following further from `point`.
+    """
+    n, s, absent = len(point), t.stepper, _rare_states(system, t)
+    most_steps = int(1500 * s.clock[STEPS] / t.tally[CROSSINGS])
     turn = (t.history[0, n] - t.history[LAGS - 1, n]) / (LAGS - 1)
-    for i in range(n):
-        point[i] = ZERO if absent >> i & 1 and system.kinds[i] >= FACTOR else t.stepper.y[i]
-    caught, exponent, error, change = flow_exponent(
-        system, t.stepper.parameters, targets, point, turn, most_steps
-    )
-    if caught >= 0:
-        return end_at(targets, caught, out)
+    copy(s.y, point)
+    run = flow_exponent(system, s.parameters, targets, point, absent, turn, most_steps)
+    if run.absent not in (CHANGING, absent):
+        run = flow_exponent(system, s.parameters, targets, point, run.absent, turn, most_steps)
+    if run.caught >= 0:
+        end_at(targets, run.caught, out)
+        return True
+    if run.absent == CHANGING:
+        return False
     scatter, recurs = 0.0, False
     for lag in range(1, LAGS):
         gap = math.sqrt(gap_product(t, 0, lag, 0, lag))
         scatter, recurs = max(scatter, gap), recurs or gap < 0.5 * scatter
-    if exponent > 3 * error and exponent * turn > _CHAOTIC_GROWTH:
-        out[KIND], out[EXPONENT], out[ABSENT] = CHAOS, exponent, absent
-    elif (
-        abs(exponent) * turn < _TORUS_GROWTH
-        and change < _STEADY_EXTENT
-        and scatter > _SCATTERED * size
-        and recurs
-    ):
-        out[KIND], out[EXPONENT], out[ABSENT] = QUASI_PERIODIC, exponent, absent
-    return copy(point, out[POINT:])
+    winds = recurs and scatter > _SCATTERED * t.sizes[LOOP]
+    if run.exponent > 3 * run.error and run.exponent * turn > _CHAOTIC_GROWTH and run.latest > 0:
+        out[KIND], out[EXPONENT] = CHAOS, run.exponent
+    elif winds and abs(run.smoothed) * turn < _TORUS_GROWTH and run.change < _STEADY_EXTENT:
+        out[KIND], out[EXPONENT] = QUASI_PERIODIC, run.smoothed
+    else:
+        return False
+    out[ABSENT] = run.absent
+    for i in range(n):
+        out[POINT + i] = ZERO if run.absent >> i & 1 else point[i]
+    return True
 
 
 @kernel
-def _classify_orbit(
+def _follow_orbit(
     system: System,
     t: Iterates,
     roots: Roots,
@@ -235,17 +273,18 @@ def _classify_orbit(
     """Follow the stepper, which stands at `start`.
 
     Fill `out` and return -1, or, given an `owner`, return an earlier start whose trail this one met.
+    Returns _WANDERS for an orbit that does not close.
     """
     s, tally, n = t.stepper, t.tally, len(start)
     targets = find_targets(system, s.parameters, roots, count, s.held)
     begin_orbit(t, start)
-    out[LOWEST] = start[max(stock, 0)]
+    out[LOWEST] = min(out[LOWEST], start[max(stock, 0)])
     while s.clock[STEPS] < most_steps and tally[CROSSINGS] < _MOST_CROSSINGS:
         caught = captor(system, targets, s.y, start)
         if caught >= 0:
             end_at(targets, caught, out)
             return -1
-        if s.clock[TIME] >= _FOREVER:
+        if s.clock[TIME] >= _FOREVER or (system.fed and _has_waited_enough(system, s)):
             if _is_stationary(system, s):
                 end_at_stationary_point(system, targets, s.y, out)
             return -1
@@ -274,7 +313,7 @@ def _classify_orbit(
     elif s.clock[TIME] > _LONG and _is_stationary(system, s):
         end_at_stationary_point(system, targets, s.y, out)  # its crossings were rounding
     elif n >= 3 and tally[IN_A_ROW] >= LAGS:
-        _judge_wandering(system, t, targets, out)
+        return _WANDERS
     return -1
 
 
@@ -297,11 +336,21 @@ def classify_flow_orbits(
     listing the attractors, but not for a start near a basin's edge.
     """
     t, start = new_iterates(system, parameters), np.zeros(starts.shape[1])
+    s = t.stepper
     for k in range(len(starts)):
         blank(out[k])
         to_flow(system, starts[k], start)
-        restart(system, t.stepper, start, tolerance)
-        owner = k if merge else -1
-        earlier = _classify_orbit(system, t, roots, count, start, stock, most_steps, owner, out[k])
-        if earlier >= 0:
-            copy(out[earlier], out[k])
+        for attempt in range(_ATTEMPTS):
+            restart(system, s, start, tolerance)
+            owner = k if merge and attempt == 0 else -1
+            earlier = _follow_orbit(system, t, roots, count, start, stock, most_steps, owner, out[k])
+            if earlier >= 0:
+                copy(out[earlier], out[k])
+            if earlier != _WANDERS:
+                break
+            if _judge_wandering(
+                system, t, find_targets(system, parameters, roots, count, s.held), start, out[k]
+            ):
+                break
+        if out[k, KIND] == UNDETERMINED and stock >= 0 and s.held[stock] and out[k, ZERO_TIME] >= 0:
+            out[k, KIND], out[k, ABSENT] = EXTINCTION, 1 << stock  # whatever becomes of the rest

@@ -7,19 +7,19 @@ from engine.dynamics.attractors.capture import Targets, nearest
 from engine.jit import subroutine
 from engine.linear import copy
 from engine.model.compiled import System
-from engine.model.program import FACTOR, FREE
+from engine.model.program import FREE
 
 UNDETERMINED, EQUILIBRIUM, CYCLE, QUASI_PERIODIC, CHAOS, EXTINCTION, UNBOUNDED = range(7)
 
 # Why a limit set is undetermined.
-UNSETTLED, NEUTRAL_ORBIT, SOLVER_FAILED = range(3)
+UNSETTLED, NEUTRAL_ORBIT, SOLVER_FAILED, ACCURACY_LOST = range(4)
 
 # Entries of a row. ROOT is an index among the Roots or -1, ABSENT a bit mask, LOWEST the stock's least
-# value on the way (in flow coordinates for a flow). From POINT on stands the point reached.
+# value on the way and from POINT on stands the point reached, both in flow coordinates.
 KIND, ROOT, ABSENT, PERIOD, EXPONENT, ZERO_TIME, LOWEST, REASON, POINT = range(9)
 
 _SAME_POINT = 1e-3  # the distance within which a stationary point is a known equilibrium
-_GONE = 1e-9  # as a share of a state's typical size
+GONE = 1e-9  # as a share of a state's typical size
 
 
 @subroutine
@@ -45,7 +45,6 @@ def end_at_stationary_point(system: System, targets: Targets, y: Floats, out: Fl
         return
     absent = 0
     for i in range(len(targets.scale)):
-        value = math.exp(y[i]) if system.kinds[i] >= FACTOR else y[i]
-        absent |= (system.kinds[i] != FREE and value < _GONE * targets.scale[i]) << i
+        absent |= (system.kinds[i] != FREE and math.exp(y[i]) < GONE * targets.scale[i]) << i
     out[KIND], out[ABSENT] = EQUILIBRIUM, absent
     copy(y, out[POINT:])

@@ -1,11 +1,14 @@
 """The kernel that iterates a map until it is known where a start ends up."""
 
+import math
+
 import numpy as np
 
 from engine.arrays import Floats
 from engine.dynamics.attractors.capture import captor, find_targets
 from engine.dynamics.attractors.limit_sets import (
     ABSENT,
+    ACCURACY_LOST,
     CHAOS,
     CYCLE,
     EXPONENT,
@@ -17,36 +20,46 @@ from engine.dynamics.attractors.limit_sets import (
     REASON,
     SOLVER_FAILED,
     UNBOUNDED,
-    UNDETERMINED,
     blank,
     end_at,
     end_at_stationary_point,
 )
-from engine.dynamics.attractors.periods import DIVERGES, UNDEFINED, map_attractor
-from engine.dynamics.integrate.coordinates import to_flow
+from engine.dynamics.attractors.lyapunov import map_exponent
+from engine.dynamics.attractors.periods import DIVERGES, INACCURATE, UNDEFINED, map_attractor, nearly_closes
+from engine.dynamics.attractors.trends import CHANGING
+from engine.dynamics.integrate.coordinates import logarithm_of, to_flow
 from engine.dynamics.roots.workspace import Roots
 from engine.jit import kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System
-from engine.model.program import FACTOR, FREE
+from engine.model.program import FREE
 
 _ROUNDS = (2, 6, 60)  # ever longer waits for an orbit to close; the first is too short to judge any other
-_GONE = 1e-12  # as a share of a state's typical size
 # A quasi-periodic orbit has an exponent near zero, and a path whose length is steady but not nil.
-_ZERO_EXPONENT, _STEADY, _STILL = 1e-3, 0.01, 1e-3
+_SMALL_EXPONENT, _STEADY, _STILL = 1e-3, 0.01, 1e-3
+_ZERO_EXPONENT = 1e-5  # for its weighted average
+_SHORT_PERIOD, _RECURS = 32, 1e-5  # an orbit that repeats so soon and so well is nearing a cycle
 
 
 @subroutine
-def _measure_orbit(system: System, orbit: Floats, scale: Floats) -> tuple[int, float]:
-    """The mask of the states that it lacks, and the length of its path."""
-    absent, length = 0, 0.0
+def _path_length(system: System, orbit: Floats, scale: Floats) -> float:
+    length = 0.0
     for i in range(len(scale)):
-        highest = 0.0
+        least = -math.inf if system.kinds[i] == FREE else 0.0
         for k in range(len(orbit) - 1):
-            highest = max(highest, orbit[k, i])
-            length += abs(orbit[k + 1, i] - orbit[k, i]) / scale[i]
-        absent |= (system.kinds[i] != FREE and highest < _GONE * scale[i]) << i
-    return absent, length
+            length += abs(max(orbit[k + 1, i], least) - max(orbit[k, i], least)) / scale[i]
+    return length
+
+
+@kernel
+def _is_torus(
+    system: System, parameters: Floats, orbit: Floats, scale: Floats, absent: int, rounds: int
+) -> bool:
+    """A slowly attracting cycle or focus has a small exponent too, but not one of zero."""
+    if nearly_closes(system, orbit, scale, _SHORT_PERIOD, _RECURS):
+        return False
+    exponent, _, still_absent = map_exponent(system, parameters, orbit, scale, absent, rounds, True)
+    return still_absent == absent and abs(exponent) < _ZERO_EXPONENT
 
 
 @kernel
@@ -57,20 +70,30 @@ def _classify_orbit(
     count: int,
     start: Floats,
     stock: int,
+    patient: bool,
     orbit: Floats,
     out: Floats,
 ) -> None:
-    n, early = len(start), 0.0
+    n, late = len(start), 0.0
     point, first, last, held = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n, np.bool_)
     for i in range(n):
-        held[i] = system.kinds[i] >= FACTOR and start[i] == 0
+        held[i] = start[i] == 0
     targets = find_targets(system, parameters, roots, count, held)
     to_flow(system, start, first)
     copy(start, point)
+    soonest = _ROUNDS[1]
+    for radius in targets.radii:
+        soonest = (
+            _ROUNDS[2] if patient and radius > 0 else soonest
+        )  # chaos may yet fall into that equilibrium
     for rounds in _ROUNDS:
-        period, exponent, chaotic = map_attractor(system, parameters, point, roots.scale, rounds, orbit)
-        if period in (DIVERGES, UNDEFINED):
-            out[KIND] = UNBOUNDED if period == DIVERGES else UNDETERMINED
+        period, exponent, chaotic, absent = map_attractor(
+            system, parameters, point, roots.scale, rounds, orbit
+        )
+        if period == DIVERGES:
+            out[KIND] = UNBOUNDED
+            return None
+        if period == UNDEFINED:
             out[REASON] = SOLVER_FAILED
             return None
         copy(orbit[-1], point)
@@ -79,30 +102,47 @@ def _classify_orbit(
         caught = captor(system, targets, last, first)
         if caught >= 0:
             return end_at(targets, caught, out)
+        if period == INACCURATE:
+            out[REASON] = ACCURACY_LOST
+            return None
         if period == 1 or period < 0:
             return end_at_stationary_point(system, targets, last, out)
-        absent, late = _measure_orbit(system, orbit, roots.scale)
+        early, late = late, _path_length(system, orbit, roots.scale)
         steady = (
-            rounds > _ROUNDS[0]
-            and n > 1
-            and abs(exponent) < _ZERO_EXPONENT
-            and abs(late / early - 1) < _STEADY
+            n > 1 and abs(exponent) < _SMALL_EXPONENT and abs(late / early - 1) < _STEADY and late > _STILL
         )
-        early = late
-        if period > 1 or (rounds > _ROUNDS[0] and chaotic) or (steady and late > _STILL):
-            out[KIND], out[ABSENT] = CYCLE if period > 1 else CHAOS if chaotic else QUASI_PERIODIC, absent
-            for k in range(len(orbit)):
-                out[LOWEST] = min(out[LOWEST], orbit[k, max(stock, 0)])
-            return to_flow(system, point, out[POINT:])
+        if period > 1 or (chaotic and rounds >= soonest):
+            out[KIND] = CYCLE if period > 1 else CHAOS
+        elif (
+            steady
+            and absent != CHANGING
+            and _is_torus(system, parameters, orbit, roots.scale, absent, rounds)
+        ):
+            out[KIND] = QUASI_PERIODIC
+        else:
+            continue
+        out[ABSENT], watched = absent, max(stock, 0)
+        lowest = orbit[0, watched]
+        for k in range(len(orbit)):
+            lowest = min(lowest, orbit[k, watched])
+        out[LOWEST] = lowest if system.kinds[watched] == FREE else logarithm_of(lowest)
+        return copy(last, out[POINT:])
     return None
 
 
 @kernel
 def classify_map_orbits(
-    system: System, parameters: Floats, roots: Roots, count: int, starts: Floats, stock: int, out: Floats
+    system: System,
+    parameters: Floats,
+    roots: Roots,
+    count: int,
+    starts: Floats,
+    stock: int,
+    patient: bool,
+    out: Floats,
 ) -> None:
-    """One limit set in `out` for each row of `starts`."""
+    """One limit set in `out` for each row of `starts`. If `patient`, chaos is watched ten times as long."""
     orbit = np.zeros((513, starts.shape[1]))
     for k in range(len(starts)):
         blank(out[k])
-        _classify_orbit(system, parameters, roots, count, starts[k], stock, orbit, out[k])
+        _classify_orbit(system, parameters, roots, count, starts[k], stock, patient, orbit, out[k])

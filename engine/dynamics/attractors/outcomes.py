@@ -21,6 +21,7 @@ _REASONS: dict[int, Reason] = {
     limit_sets.UNSETTLED: "unsettled",
     limit_sets.NEUTRAL_ORBIT: "neutral",
     limit_sets.SOLVER_FAILED: "solver-failed",
+    limit_sets.ACCURACY_LOST: "accuracy-lost",
 }
 
 

@@ -5,10 +5,10 @@ from scipy.integrate import DOP853
 
 from engine.dynamics.integrate.explicit import stage_point
 from engine.dynamics.integrate.implicit import implicit_step
-from engine.dynamics.integrate.state import DENSE_READY, EXTINCT, LAST_STEP, STIFF, Stepper, derivative
+from engine.dynamics.integrate.state import DENSE_READY, LAST_STEP, STIFF, Stepper, derivative
 from engine.jit import subroutine
 from engine.model.compiled import System
-from engine.model.program import FACTOR, FREE, ZERO
+from engine.model.program import ZERO
 
 _D = np.array(DOP853.D)
 
@@ -48,15 +48,14 @@ def interpolate(system: System, s: Stepper, i: int, fraction: float) -> float:
     """Entry i of y, `fraction` of the way through the last step."""
     if fraction >= 1:
         return s.y[i]
-    if s.clock[EXTINCT] == i or s.before[i] <= ZERO:
+    if s.y[i] <= ZERO or s.before[i] <= ZERO:
         return s.before[i]
     if not s.clock[DENSE_READY]:
         _prepare_dense(system, s)
     value = 0.0
     for k in range(6, -1, -1):
         value = (value + s.dense[k, i]) * (1 - fraction if k % 2 else fraction)
-    value += s.before[i]
-    return max(value, 0.0) if i < len(s.point) and FREE < system.kinds[i] < FACTOR else value
+    return value + s.before[i]
 
 
 @subroutine

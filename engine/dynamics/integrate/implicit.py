@@ -19,7 +19,7 @@ from engine.dynamics.integrate.state import (
 from engine.jit import subroutine
 from engine.linear import copy, factor, solve
 from engine.model.compiled import System
-from engine.model.program import FACTOR
+from engine.model.program import FREE
 
 _STABLE_REACH = 3.0  # the step times the fastest rate, beyond which stability limits the explicit method
 _VOTES_TO_ENTER, _VOTES_TO_LEAVE = 5, 2  # tests in a row that change the method
@@ -30,7 +30,7 @@ def implicit_step(system: System, s: Stepper, start: Floats, h: float, trial: Fl
     """As `explicit_step`, from `start`, whose rate is in the first stage."""
     n, size = len(s.point), len(trial)
     slope, weights, rows, jacobian = s.work[2], s.work[1], s.work[5:], s.stages[1:]
-    load_jacobian(system, s, start, s.stages[0], jacobian)
+    load_jacobian(system, s, start, jacobian)
     for order in range(EXTRAPOLATIONS):
         small, change = h / (order + 1), rows[order]
         for i in range(n):
@@ -56,8 +56,13 @@ def implicit_step(system: System, s: Stepper, start: Floats, h: float, trial: Fl
     for i in range(n):
         # No rate is taken at the step's end, so a state returning from near zero must come in small steps.
         reach = max(start[i], math.log(s.scale[i]) - 35) + 2
-        if system.kinds[i] >= FACTOR and not s.held[i] and trial[i] > reach:
+        if system.kinds[i] != FREE and not s.held[i] and trial[i] > reach:
             return math.inf
+    if system.fed:
+        derivative(system, s, trial, slope)
+        for i in range(n):
+            if slope[i] == math.inf:
+                return math.inf  # a held state has begun to be fed
     set_error_weights(system, s, trial, weights)
     total = 0.0
     for i in range(size):
@@ -69,7 +74,7 @@ def implicit_step(system: System, s: Stepper, start: Floats, h: float, trial: Fl
 def choose_method(system: System, s: Stepper) -> None:
     """Go implicit while stability, not accuracy, is what limits the explicit step."""
     n, matrix = len(s.point), s.matrix
-    load_jacobian(system, s, s.y, s.rate, matrix)
+    load_jacobian(system, s, s.y, matrix)
     # Traces of powers bound the fastest rate from below, whatever the states' units.
     first, second, third = 0.0, 0.0, 0.0
     for i in range(n):

@@ -6,7 +6,6 @@ from engine.arrays import Floats
 from engine.dynamics.integrate.dense import interpolate, turning_point
 from engine.dynamics.integrate.state import (
     BLOW_UP,
-    EXTINCT,
     LAST_STEP,
     STEPS,
     TIME,
@@ -18,9 +17,11 @@ from engine.dynamics.integrate.stepper import advance, restart
 from engine.jit import kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System
+from engine.model.program import ZERO
 
 DONE, OUT_OF_STEPS, UNBOUNDED_RUN, FAILED = range(4)
 _OVERFLOW = 500  # a `largest_share` that is about to leave the range of floats
+_UNSEEN = 1e-6  # as a share of the horizon
 
 
 @subroutine
@@ -86,6 +87,7 @@ def integrate(
     samples[0, 0] = 0.0
     copy(start, samples[0, 1:])
     count, stride, seen, status = 1, 1, 0, DONE
+    left_zero = -math.inf
     collapse = 0.0 if stock >= 0 and start[stock] < floor else math.nan
     while s.clock[TIME] < horizon and status == DONE:
         if not advance(system, s, horizon):
@@ -93,10 +95,14 @@ def integrate(
             break
         fall = _track_lows(system, s, lowest, stock, floor)
         collapse = fall if collapse != collapse else collapse
-        gone = int(s.clock[EXTINCT])
-        if gone >= 0 and zero_times[gone] != zero_times[gone]:
-            zero_times[gone] = s.clock[TIME]
-        count, stride, seen = _sample_step(system, s, horizon, samples, count, stride, seen)
+        for i in range(len(start)):
+            if s.held[i] and s.before[i] > ZERO and zero_times[i] != zero_times[i]:
+                zero_times[i] = s.clock[TIME]
+            if s.before[i] <= ZERO < s.y[i]:
+                left_zero = s.clock[TIME]
+        # The first moments off zero would stretch a logarithmic axis over a dozen empty decades.
+        if s.clock[TIME] - left_zero > _UNSEEN * horizon:
+            count, stride, seen = _sample_step(system, s, horizon, samples, count, stride, seen)
         if s.clock[TIME] < horizon:
             status = OUT_OF_STEPS if s.clock[STEPS] >= most_steps else status
             status = UNBOUNDED_RUN if largest_share(system, s) > _OVERFLOW else status

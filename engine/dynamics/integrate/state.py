@@ -16,6 +16,10 @@ EXTRAPOLATIONS = 6  # the implicit method's order
 
 # Entries of Stepper.clock.
 TIME, NEXT_STEP, LAST_STEP, TOLERANCE, STEPS, STIFF, STIFF_VOTES, WAS_STIFF, DENSE_READY, EXTINCT = range(10)
+TIME_SCALE = 10  # a short time for this model, which stands in for the time so far at the start
+
+_CLOCK_ROUNDING = 1e-14  # as a share of the time
+_LOOSEST = 1e-3
 
 
 class Stepper(NamedTuple):
@@ -30,6 +34,7 @@ class Stepper(NamedTuple):
     point: Floats
     table: Floats
     matrix: Floats
+    slopes: Floats
     pivots: Ints
     held: Bools  # logarithmic states that are exactly zero
     scale: Floats  # each state's typical size
@@ -55,20 +60,26 @@ def new_stepper(system: System, parameters: Floats, columns: int, forced: int) -
         np.zeros(n),
         np.zeros((n, 1 + n + len(parameters))),
         np.zeros((n, n)),
+        np.zeros((n, n)),
         np.zeros(n, np.int64),
         np.zeros(n, np.bool_),
         np.zeros(n),
         own,
         np.zeros(forced, np.int64),
         np.zeros(forced),
-        np.zeros(10),
+        np.zeros(11),
     )
+
+
+@inlined
+def elapsed(s: Stepper) -> float:
+    return s.clock[TIME] + s.clock[TIME_SCALE]
 
 
 @inlined
 def unit(system: System, stepper: Stepper, i: int) -> float:
     """A change of ordinary size in flow coordinate i."""
-    return 1.0 if system.kinds[i] >= FACTOR else stepper.scale[i]
+    return 1.0 if system.kinds[i] != FREE else stepper.scale[i]
 
 
 @subroutine
@@ -76,41 +87,63 @@ def largest_share(system: System, s: Stepper) -> float:
     """The logarithm of the largest state, as a multiple of its typical size."""
     largest = -math.inf
     for i in range(len(s.scale)):
-        size = s.y[i] if system.kinds[i] >= FACTOR else math.log(abs(s.y[i]))
+        size = s.y[i] if system.kinds[i] != FREE else math.log(abs(s.y[i]))
         largest = max(largest, size - math.log(s.scale[i]))
     return largest
 
 
 @inlined
-def place(kinds: Ints, held: Bools, y: Floats, point: Floats) -> None:
+def place(held: Bools, y: Floats, point: Floats) -> None:
     for i in range(len(point)):
-        point[i] = ZERO if held[i] else 0.0 if y[i] < 0 and FREE < kinds[i] < FACTOR else y[i]
+        point[i] = ZERO if held[i] else y[i]
+
+
+@subroutine
+def _disturb_absent(system: System, s: Stepper, y: Floats, out: Floats) -> None:
+    """Absent stages or patches invade together, so disturbances in them keep their own units."""
+    kinds, n = system.kinds, len(s.point)
+    for i in range(n):
+        s.point[i] = s.point[i] if kinds[i] == FREE else math.exp(s.point[i])
+    call(system.plain_jacobian, s.point, s.parameters, s.slopes)
+    for i in range(n):
+        for j in range(n if s.held[i] and kinds[i] < FACTOR and out[i] == 0 else 0):
+            if s.held[j] and kinds[j] < FACTOR and math.isfinite(s.slopes[i, j]):
+                for offset in range(n, len(y), n):
+                    out[offset + i] += s.slopes[i, j] * y[offset + j]
 
 
 @inlined
 def derivative(system: System, s: Stepper, y: Floats, out: Floats) -> None:
+    """A held state that is being fed gets an infinite rate, which no step can cross."""
     kinds, held, point, table = system.kinds, s.held, s.point, s.table
     n = len(point)
-    place(kinds, held, y, point)
+    place(held, y, point)
     if len(y) == n:
         call(system.flow, point, s.parameters, out)
         for i in range(n):
-            if held[i] or (y[i] <= 0 and out[i] < 0 and FREE < kinds[i] < FACTOR):
+            if held[i] and not (out[i] == math.inf and kinds[i] < FACTOR):
                 out[i] = 0.0
         return
     call(system.flow_jacobian, point, s.parameters, table)
-    columns = len(y) // n - 1
+    columns, grouped = len(y) // n - 1, False
     first_forced = columns - len(s.varied)
     for i in range(n):
-        # Beside sensitivities, a held state's slot sums its growth rate, which gives its multiplier.
-        out[i] = table[i, 0] if not held[i] or math.isfinite(table[i, 0]) else 0.0
+        # Beside sensitivities, a held factor's slot sums its growth rate, which gives its multiplier.
+        # Another held state's slot falls while it is drained.
+        out[i] = table[i, 0]
+        if held[i] and kinds[i] < FACTOR:
+            out[i], grouped = math.inf if out[i] == math.inf else -1.0 if out[i] < 0 else 0.0, True
+        elif held[i] and not math.isfinite(out[i]):
+            out[i] = 0.0
         for c in range(columns):
             total, offset = 0.0, n * (c + 1)
             for j in range(n):
-                total += table[i, 1 + j] * y[offset + j]
+                total += 0.0 if held[j] else table[i, 1 + j] * y[offset + j]
             if c >= first_forced:
                 total += table[i, 1 + n + s.varied[c - first_forced]] * s.stretch[c - first_forced]
             out[offset + i] = 0.0 if held[i] else total
+    if grouped:
+        _disturb_absent(system, s, y, out)
 
 
 @subroutine
@@ -123,19 +156,22 @@ def set_error_weights(system: System, s: Stepper, trial: Floats, weights: Floats
     """One over the error allowed in each entry."""
     n, tolerance = len(s.point), s.clock[TOLERANCE]
     for i in range(n):
-        logarithmic = system.kinds[i] >= FACTOR
+        logarithmic = system.kinds[i] != FREE
         size = min(abs(s.y[i]), abs(trial[i])) if logarithmic else max(abs(s.y[i]), abs(trial[i]))
-        weights[i] = 1 / (tolerance * (1 + 0.01 * size if logarithmic else size + 1e-4 * s.scale[i]))
+        allowed = tolerance * (1 + 0.01 * size if logarithmic else size + 1e-4 * s.scale[i])
+        if FREE < system.kinds[i] < FACTOR:
+            # Just off zero, a state is known no better than the moment at which it left.
+            allowed += min(_CLOCK_ROUNDING * elapsed(s) * abs(s.rate[i]), _LOOSEST)
+        weights[i] = 1 / allowed
         for k in range(n + i, len(trial), n):
             weights[k] = 1 / (100 * tolerance * (abs(s.y[k]) + (1.0 if logarithmic else s.scale[i])))
 
 
 @subroutine
-def load_jacobian(system: System, s: Stepper, y: Floats, rate: Floats, out: Floats) -> None:
-    place(system.kinds, s.held, y, s.point)
+def load_jacobian(system: System, s: Stepper, y: Floats, out: Floats) -> None:
+    place(s.held, y, s.point)
     call(system.flow_jacobian, s.point, s.parameters, s.table)
     for i in range(len(s.point)):
-        stuck = s.held[i] or (rate[i] == 0 and s.table[i, 0] < 0)
         for j in range(len(s.point)):
             entry = s.table[i, 1 + j]
-            out[i, j] = entry if math.isfinite(entry) and not stuck else 0.0
+            out[i, j] = entry if math.isfinite(entry) and not s.held[i] else 0.0

@@ -1,7 +1,7 @@
 """The adaptive integrator: step-size control (Hairer, Nørsett and Wanner 1993) over two methods.
 
-The stepper works in flow coordinates: the logarithm of each state that divides its own equation, and the
-state itself otherwise.
+The stepper works in flow coordinates: the logarithm of each state that cannot be negative, and the state
+itself otherwise.
 
 Use: `new_stepper` once, `restart` for each start, then `advance` step by step. After changing
 `stepper.parameters` or `stepper.y`, call `refresh`.
@@ -10,6 +10,7 @@ Use: `new_stepper` once, `restart` for each start, then `advance` step by step. 
 import math
 
 from engine.arrays import Floats
+from engine.dynamics.integrate.boundary import any_plunges, catch_zeros, instant_of, is_abrupt, leap
 from engine.dynamics.integrate.explicit import explicit_step
 from engine.dynamics.integrate.implicit import choose_method, implicit_step
 from engine.dynamics.integrate.state import (
@@ -21,18 +22,18 @@ from engine.dynamics.integrate.state import (
     STEPS,
     STIFF,
     TIME,
+    TIME_SCALE,
     TOLERANCE,
     WAS_STIFF,
     Stepper,
-    load_jacobian,
-    place,
+    elapsed,
     refresh,
     unit,
 )
-from engine.jit import call, inlined, subroutine
+from engine.jit import call, subroutine
 from engine.linear import copy
 from engine.model.compiled import System
-from engine.model.program import FACTOR, FREE, SINGULAR, ZERO
+from engine.model.program import FACTOR, FREE, ZERO
 
 _SAFETY = 0.9  # the share taken of the step that the error estimate allows
 _MOST_GROWTH, _LEAST_GROWTH = 6.0, 0.2  # of one step over the one before
@@ -48,44 +49,28 @@ def restart(system: System, s: Stepper, start: Floats, tolerance: float) -> None
     for i in range(n):
         if not 0 < s.scale[i] < math.inf:
             s.scale[i] = 1.0
-        s.held[i] = system.kinds[i] >= FACTOR and start[i] <= ZERO
+        s.held[i] = system.kinds[i] != FREE and start[i] <= ZERO
         s.y[i] = 0.0 if s.held[i] and len(s.y) > n else start[i]
     for i in range(len(s.clock)):
         s.clock[i] = 0.0
     refresh(system, s)
-    speed = 1e-6
+    speed, fastest = 1e-6, 1e-6
     for i in range(n):
-        speed = max(speed, abs(s.rate[i]) / unit(system, s, i))
-    s.clock[NEXT_STEP], s.clock[TOLERANCE], s.clock[EXTINCT] = min(0.05 / speed, 1.0), tolerance, -1.0
-
-
-@inlined
-def _catch_zeros(system: System, s: Stepper) -> None:
-    for i in range(len(s.point)):
-        kind = system.kinds[i]
-        if FREE < kind < FACTOR and s.y[i] <= 0 and (s.y[i] < 0 or s.before[i] > 0):
-            place(system.kinds, s.held, s.y, s.point)
-            call(system.flow_jacobian, s.point, s.parameters, s.table)
-            if s.table[i, 0] < 0 or s.before[i] <= 0 or not math.isfinite(s.table[i, 1 + i]):
-                s.y[i] = 0.0
-                if s.before[i] > 0:
-                    s.clock[EXTINCT] = i
-            else:
-                s.y[i] = 1e-3 * s.before[i]  # it only decays toward zero; the overshoot was rounding
-            refresh(system, s)
-        elif kind == SINGULAR and s.rate[i] < 0 and s.clock[LAST_STEP] < 1e-9 * s.clock[TIME]:
-            # Where w' = -c exp(-k w), the time left until w diverges is 1 / (dw'/dw).
-            load_jacobian(system, s, s.y, s.rate, s.matrix)
-            if s.matrix[i, i] * s.clock[TIME] > 1e11:
-                s.y[i], s.held[i], s.clock[EXTINCT] = ZERO, True, i
-                s.clock[NEXT_STEP] = 1e-6 * s.clock[TIME]
-                refresh(system, s)
+        rate = abs(s.rate[i]) / unit(system, s, i) if not s.held[i] else 0.0
+        # An inflow makes a tiny state's logarithm race, which says nothing of the model's pace.
+        share = min(1.0, math.exp(s.y[i]) / s.scale[i]) if FREE < system.kinds[i] < FACTOR else 1.0
+        if rate < math.inf:
+            speed, fastest = max(speed, rate * share), max(fastest, rate)
+    s.clock[NEXT_STEP], s.clock[TIME_SCALE] = min(0.05 / fastest, 1.0), min(0.05 / speed, 1.0)
+    s.clock[TOLERANCE], s.clock[EXTINCT] = tolerance, -1.0
 
 
 @subroutine
 def advance(system: System, s: Stepper, end: float) -> bool:
     """Take one step, going no further than time `end`. False if no step is accurate enough."""
     clock, trial = s.clock, s.work[0]
+    if system.fed and is_abrupt(system, s) and leap(system, s, end):
+        return True
     if clock[STEPS] % 8 == 7:
         choose_method(system, s)
     stiff = clock[STIFF] > 0
@@ -108,10 +93,13 @@ def advance(system: System, s: Stepper, end: float) -> bool:
                 refresh(system, s)
             else:
                 copy(s.stages[12], s.rate)
-            _catch_zeros(system, s)
+            if any_plunges(s):
+                catch_zeros(system, s)
+            return True
+        if system.fed and h < _LEAST_GROWTH * instant_of(s) and leap(system, s, end):
             return True
         most_growth = 1.0
         clock[NEXT_STEP] = h * (growth if growth > _LEAST_GROWTH else _LEAST_GROWTH)
-        if clock[NEXT_STEP] <= _ROUNDING * clock[TIME]:
+        if clock[NEXT_STEP] <= _ROUNDING * (elapsed(s) if system.fed else clock[TIME]):
             break
-    return False
+    return system.fed and leap(system, s, end)

@@ -7,7 +7,9 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.dynamics.attractors.limit_sets import ABSENT, CYCLE, KIND, PERIOD, POINT
-from engine.dynamics.integrate.state import LAST_STEP, TOLERANCE, Stepper, new_stepper, unit
+from engine.dynamics.attractors.trends import RARE
+from engine.dynamics.integrate.state import LAST_STEP, STEPS, TIME, TOLERANCE, Stepper, new_stepper, unit
+from engine.dynamics.integrate.stepper import advance, restart
 from engine.dynamics.periodic.poincare import crossing, examine_cycle
 from engine.jit import inlined, kernel, subroutine
 from engine.linear import copy
@@ -20,6 +22,8 @@ _FIRST_WINDOW = 24  # steps
 _ROUNDING_SWING = 100  # in tolerances: a state that swings less has only turned by rounding
 _SMALLEST_LOOP = 1e-5
 _UNIT_CIRCLE = 1e-6  # a multiplier this near it is neutral
+_INVADER_DEPTH = 40.0  # how much rarer, in its logarithm, a state is made to try whether it invades
+_NEGLIGIBLE = 1e-10  # a share of a state's typical size
 _FIRST_CORRECTION, _SECOND_CORRECTION = 0.03, 1e-3  # the longest Newton steps, as shares of the loop's size
 
 # Entries of Iterates.tally, for the orbit being followed. IN_A_ROW counts the iterates since a start or a
@@ -36,7 +40,10 @@ class Iterates(NamedTuple):
     stepper: Stepper
     probe: Stepper
     history: Floats  # the latest iterates, newest first: point and time
-    loop: Floats  # rows: lows and highs since the last iterate, weights, drift before the last jump, work
+    loop: (
+        Floats  # rows: lows and highs since the last iterate, weights, drift before the last jump, 2 of work
+    )
+    peaks: Floats  # the highs of the last whole loop
     turns: Floats  # for each section: crossings in this window, and the bluntest of them
     known: Floats  # rows: section (or -1), period, absent mask, radius, point
     trail: Floats  # rows: section, whose start it was, and two iterates in a row
@@ -55,7 +62,8 @@ def new_iterates(system: System, parameters: Floats) -> Iterates:
         new_stepper(system, parameters, 0, 0),
         new_stepper(system, parameters, 0, 0),
         np.zeros((LAGS, n + 1)),
-        np.zeros((5, n)),
+        np.zeros((6, n)),
+        np.zeros(n),
         np.zeros((2 * n, 2)),
         known,
         np.zeros((_TRAIL, 2 + 2 * n)),
@@ -85,13 +93,12 @@ def weigh_loop(system: System, t: Iterates) -> tuple[float, int]:
     s, size, absent = t.stepper, 0.0, 0
     for i in range(len(s.point)):
         low, high, now = t.loop[0, i], t.loop[1, i], t.history[0, i]
-        if system.kinds[i] >= FACTOR:
-            gone = s.held[i] or (high < math.log(1e-10 * s.scale[i]) and now < t.history[1, i] - 1e-6)
+        gone, t.loop[2, i], t.peaks[i] = False, 1 / s.scale[i], high
+        if system.kinds[i] != FREE:
+            fading = high < math.log(RARE * s.scale[i]) and now < t.history[1, i] - 1e-6
+            gone = fading or high <= ZERO or (s.held[i] and system.kinds[i] >= FACTOR)
             # Far below its peak, a state's exact size matters less.
-            t.loop[2, i] = 0.0 if gone else 1 / (1 + 0.1 * max(high - now, 0.0))
-        else:
-            gone = system.kinds[i] != FREE and high < 1e-12 * s.scale[i]
-            t.loop[2, i] = 0.0 if gone else 1 / s.scale[i]
+            t.loop[2, i] = 0.0 if gone else 1 / (1 + 0.1 * max(high - now, 0.0)) if now > ZERO else 1.0
         absent |= gone << i
         size = size if gone else max(size, (high - low) / unit(system, s, i))
         t.loop[0, i] = t.loop[1, i] = now
@@ -102,6 +109,9 @@ def weigh_loop(system: System, t: Iterates) -> tuple[float, int]:
 def pick_section(t: Iterates, current: int) -> int:
     """The section crossed most sharply in the window just ended: a plateau's top would be noise."""
     best = current
+    for section in range(len(t.turns)):
+        if t.tally[FADING] >> section // 2 & 1:
+            t.turns[section, 0] = 0.0  # the cycle that is left without this state would never cross it
     for section in range(len(t.turns)):
         if t.turns[section, 0] > 0 and (t.turns[best, 0] == 0 or t.turns[section, 1] > 5 * t.turns[best, 1]):
             best = section
@@ -149,6 +159,8 @@ def record_iterate(system: System, t: Iterates) -> bool:
     t.history[0, len(s.point)] = crossing(system, s, tally[SECTION], t.history[0])
     swing = (t.loop[1, turning] - t.loop[0, turning]) / unit(system, s, turning)
     t.sizes[LOOP], tally[FADING] = weigh_loop(system, t)
+    if tally[FADING] >> turning & 1:
+        tally[WINDOW] = min(tally[WINDOW], int(s.clock[STEPS]))
     if swing < _ROUNDING_SWING * s.clock[TOLERANCE]:
         tally[IN_A_ROW] = -1
         return False
@@ -177,6 +189,32 @@ def recognise_cycle(t: Iterates, section: int, absent: int, out: Floats) -> bool
     return False
 
 
+@subroutine
+def _repels_invaders(system: System, t: Iterates, period: float, lag: int, absent: int, most: int) -> bool:
+    """Whether the `absent` states, put on the cycle at `t.loop[4]` in tiny numbers, dwindle there."""
+    s, point, now = t.probe, t.loop[4], t.history[0]
+    fading = 0
+    for i in range(len(point)):
+        fading |= (absent >> i & 1 and now[i] > ZERO) << i
+        s.work[3, i] = now[i] - _INVADER_DEPTH if fading >> i & 1 else point[i]
+    if not fading:
+        return True
+    restart(system, s, s.work[3], 1e-9)
+    for turn in (1, 2):  # the first lets stages and patches find their proportions
+        copy(s.y, t.loop[5])
+        while s.clock[TIME] < turn * period:
+            if s.clock[STEPS] > 2 * most or not advance(system, s, turn * period):
+                return False
+    for i in range(len(point)):
+        if fading >> i & 1 and s.y[i] > ZERO:
+            growth = s.y[i] - t.loop[5, i]
+            # A state that falls much more slowly than that may be levelling off.
+            as_foreseen = now[i] - t.history[lag, i] < 0.5 * growth
+            if not (growth < -_UNIT_CIRCLE and (as_foreseen or now[i] < math.log(_NEGLIGIBLE * s.scale[i]))):
+                return False
+    return True
+
+
 @kernel
 def confirm_cycle(
     system: System, t: Iterates, section: int, lag: int, size: float, absent: int, most: int
@@ -184,12 +222,13 @@ def confirm_cycle(
     """1 if the last `lag` iterates lie on a stable cycle, which is remembered; -1 if on a neutral one."""
     n, point = t.loop.shape[1], t.loop[4]
     for i in range(n):
-        point[i] = ZERO if absent >> i & 1 and system.kinds[i] >= FACTOR else t.history[0, i]
+        point[i] = ZERO if absent >> i & 1 else t.history[0, i]
     after = t.history[0, n] - t.history[lag, n] - 0.4 * (t.history[0, n] - t.history[1, n])
     period, radius, length = examine_cycle(system, t.probe, point, section, after, size, most)
     if length < _FIRST_CORRECTION * size and radius < 1 - _UNIT_CIRCLE:
         period, radius, length = examine_cycle(system, t.probe, point, section, after, size, most)
-        if length < _SECOND_CORRECTION * size and radius < 1 - _UNIT_CIRCLE:
+        closed = length < _SECOND_CORRECTION * size and radius < 1 - _UNIT_CIRCLE
+        if closed and _repels_invaders(system, t, period, lag, absent, most):
             for k in range(len(t.known) - 1, 0, -1):
                 copy(t.known[k - 1], t.known[k])
             t.known[0, 0], t.known[0, 1], t.known[0, 2] = section, period, absent

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.arrays import Bools, Complexes, Floats
+from engine.arrays import Bools, Complexes, Floats, Ints
 from engine.dynamics.integrate.iteration import push_tangents
 from engine.jit import kernel
 from engine.linear import eigenvalues
@@ -15,36 +15,44 @@ NEUTRAL_MULTIPLIER = 1e-8  # a multiplier this near the unit circle decides noth
 
 
 @kernel
-def map_multipliers(system: System, parameters: Floats, orbit: Floats, period: int) -> Complexes:
-    """The multipliers of the cycle in the first `period` + 1 rows of `orbit`."""
+def map_multipliers(system: System, parameters: Floats, orbit: Floats, period: int, absent: int) -> Complexes:
+    """The multipliers of the cycle in the first `period` + 1 rows of `orbit`, within the `absent` face."""
     n = orbit.shape[1]
-    work, product = np.zeros((n + 1, n)), np.zeros((n, n))
+    work, product = np.zeros((n + 3, n)), np.zeros((n, n))
     for i in range(n):
         product[i, i] = 1.0
     total = 0.0
     for k in range(period):
-        total += math.log(push_tangents(system, parameters, orbit[k], orbit[k + 1], work, product))
+        total += math.log(push_tangents(system, parameters, orbit[k], orbit[k + 1], absent, work, product))
     values = eigenvalues(product, n)
     for i in range(n):
         values[i] *= math.exp(min(total, _LARGEST_LOGARITHM))
     return values
 
 
-def flow_multipliers(shots: Floats, held: Bools) -> Complexes:
+def _monodromy(shots: Floats, states: Ints) -> Floats:
+    product = np.eye(len(states))
+    for slopes in shots[:, 1 + states][:, :, states]:
+        product = product @ slopes
+    return product
+
+
+def flow_multipliers(shots: Floats, held: Bools, factors: Bools) -> Complexes:
     """The nontrivial multipliers, the largest first, from `shots` as `shoot` fills them.
 
-    A state that is `held` at zero has the multiplier that its summed growth rate gives.
+    Of the states that are `held` at zero, each of the `factors` has the multiplier that its summed growth
+    rate gives, one that is drained has zero, and the rest share theirs.
     """
-    free = np.flatnonzero(~held)
-    product = np.eye(len(free))
-    for slopes in shots[:, 1 + free][:, :, free]:
-        product = product @ slopes
+    product = _monodromy(shots, np.flatnonzero(~held))
     if not np.isfinite(product).all():
         return np.full(len(held) - 1, np.inf, dtype=complex)
     inside = np.linalg.eigvals(product).astype(complex)
     # A shot to a plane forgets shifts along the orbit, which turns the trivial multiplier into a zero.
     found = np.delete(inside, abs(inside).argmin())
     if held.any():
-        growth = shots[:, 0, :-1][:, held].sum(axis=0)
-        found = np.append(found, np.exp(np.minimum(growth, _LARGEST_LOGARITHM)))
+        growth = shots[:, 0, :-1].sum(axis=0)
+        drained = held & ~factors & (growth < 0)
+        shared = np.nan_to_num(_monodromy(shots, np.flatnonzero(held & ~factors & ~drained)), nan=np.inf)
+        own = np.exp(np.minimum(growth[held & factors], _LARGEST_LOGARITHM))
+        found = np.concatenate([found, own, np.linalg.eigvals(shared), np.zeros(drained.sum())])
     return found[np.argsort(-abs(found), kind="stable")]

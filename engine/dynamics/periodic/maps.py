@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from engine.arrays import Floats
+from engine.dynamics.integrate.coordinates import packed_to_log10, packed_to_own_units
 from engine.dynamics.integrate.iteration import iterate
 from engine.dynamics.periodic.floquet import NEUTRAL_MULTIPLIER, map_multipliers
 from engine.dynamics.results import Cycle
@@ -17,24 +18,25 @@ _STARTS = 40
 
 
 def map_cycle(system: System, values: Floats, state: Floats, period: int) -> Cycle:
+    """The cycle through a packed state."""
     states = np.empty((period + 1, len(state)))
     iterate(system, values, state, states)
-    multipliers = map_multipliers(system, values, states, period)
+    multipliers = map_multipliers(system, values, states, period, 0)
     states[-1] = states[0]
+    states, log10 = packed_to_own_units(system, states), packed_to_log10(system, states)
     radius = abs(multipliers).max()
-    with np.errstate(all="ignore"):
-        return Cycle(
-            period=float(period),
-            stable=None if abs(radius - 1) < NEUTRAL_MULTIPLIER else bool(radius < 1),
-            multipliers=tuple(multipliers[np.argsort(-abs(multipliers))].tolist()),
-            times=np.arange(period + 1.0),
-            states=states,
-            log10=np.log10(states),
-            minimum=tuple(states.min(axis=0).tolist()),
-            maximum=tuple(states.max(axis=0).tolist()),
-            log10_min=tuple(np.log10(states.min(axis=0)).tolist()),
-            error=0.0,
-        )
+    return Cycle(
+        period=float(period),
+        stable=None if abs(radius - 1) < NEUTRAL_MULTIPLIER else bool(radius < 1),
+        multipliers=tuple(multipliers[np.argsort(-abs(multipliers))].tolist()),
+        times=np.arange(period + 1.0),
+        states=states,
+        log10=log10,
+        minimum=tuple(states.min(axis=0).tolist()),
+        maximum=tuple(states.max(axis=0).tolist()),
+        log10_min=tuple(log10.min(axis=0).tolist()),
+        error=0.0,
+    )
 
 
 def _solve_period(code: Compiled, values: Floats, state: Floats, period: int, scale: Floats) -> Floats | None:
@@ -44,6 +46,7 @@ def _solve_period(code: Compiled, values: Floats, state: Floats, period: int, sc
     for _ in range(16):
         if iterate(code.system, values, state, orbit) <= period:
             return None
+        orbit = packed_to_own_units(code.system, orbit)
         gaps = (abs(orbit[1:] - state) / scale).max(axis=1)
         if gaps[-1] < 1e-13:
             return state if gaps[:-1].min() > 1e-5 else None

@@ -12,7 +12,7 @@ from engine.dynamics.periodic.floquet import NEUTRAL_MULTIPLIER, flow_multiplier
 from engine.dynamics.periodic.shooting import assemble, shoot, trace
 from engine.dynamics.results import Cycle
 from engine.dynamics.sweep import Sweep
-from engine.model.program import FACTOR, ZERO
+from engine.model.program import FACTOR, FREE, ZERO
 
 PRECISE = 1e-11  # the integrator's tolerance for a cycle that is reported by itself
 TRUSTED_ERROR = 1e-6
@@ -54,7 +54,7 @@ class Shooting:
 
     def __init__(self, sweep: Sweep, values: Floats, absent: int) -> None:
         self.sweep, self.system, self.absent = sweep, sweep.system, absent
-        logarithmic = self.system.kinds >= FACTOR
+        logarithmic = self.system.kinds != FREE
         self.n = len(logarithmic)
         self.held = np.array([bool(absent >> i & 1) for i in range(self.n)]) & logarithmic
         self.free = np.flatnonzero(~self.held)
@@ -149,8 +149,8 @@ class Shooting:
     def from_point(self, point: Floats, period: float, position: Floats) -> tuple[Mesh, Floats] | None:
         """A first guess, from a point in flow coordinates that nearly returns after `period`."""
         path = self.path(None, self.join((point / self.units)[None], np.array([period]), position), 1e-9)
-        if path is None:
-            return None
+        if path is None or (path.extremes[0, self.free] <= ZERO).any():
+            return None  # a cycle that touches zero is not smooth
         return self._mesh_on(path, np.arange(len(path.times)) / _ROWS_A_SHOT, 0, position)
 
     def remesh(self, shot: Shot, path: Path, moves: Floats) -> tuple[Mesh, Floats, int]:
@@ -201,7 +201,7 @@ class Shooting:
 
     def multipliers(self, shot: Shot) -> Complexes:
         """The nontrivial Floquet multipliers, the largest first."""
-        return flow_multipliers(shot.table, self.held)
+        return flow_multipliers(shot.table, self.held, self.system.kinds >= FACTOR)
 
     def cycle(self, shot: Shot, path: Path, correction: Floats, samples: int) -> Cycle:
         """`correction` is the Newton step that the finer `path` asks for, and so the measure of the error."""

@@ -74,7 +74,8 @@ def examine_cycle(
             shifted[j] = point[j] - nudge * unit(system, s, j)
             period += 0 * _poincare_map(system, s, shifted, section, after, most_steps, behind)
             for i in range(n):
-                slopes[i, j] = (ahead[i] - behind[i]) / (2 * nudge * unit(system, s, i))
+                change = ahead[i] - behind[i] if point[i] > ZERO else 0.0
+                slopes[i, j] = change / (2 * nudge * unit(system, s, i))
     if period != period:
         return math.nan, math.nan, math.nan
     radius, length = 0.0, 0.0

@@ -38,6 +38,8 @@ def jump_ahead(system: System, t: Iterates, jump: float) -> None:
     s = t.stepper
     for i in range(len(s.point)):
         t.loop[3, i] = t.history[0, i] - t.history[1, i]
+        if s.held[i] or min(t.history[0, i], t.history[1, i]) <= ZERO:
+            continue
         s.y[i] = t.history[0, i] + jump * t.loop[3, i]
     refresh(system, s)
     t.tally[IN_A_ROW], t.sizes[LAST_JUMP] = 0, jump
@@ -48,7 +50,7 @@ def push_away(system: System, t: Iterates, focus: Floats, factor: float) -> None
     """Widen the orbit around an unstable focus, which it leaves too slowly to extrapolate."""
     s = t.stepper
     for i in range(len(focus)):
-        if focus[i] > ZERO:
+        if focus[i] > ZERO and not s.held[i]:
             s.y[i] = focus[i] + factor * (s.y[i] - focus[i])
     refresh(system, s)
     t.tally[IN_A_ROW], t.sizes[LAST_JUMP] = -1, 0.0

@@ -17,7 +17,7 @@ from engine.dynamics.results import Curve
 from engine.dynamics.roots.description import describe_roots
 from engine.jit import kernel
 from engine.model.compiled import System
-from engine.model.program import FACTOR
+from engine.model.program import FREE
 from engine.model.schema import Axis
 
 _SHARPNESS = 512  # the collapse threshold is placed as if the grid had this many cells a side
@@ -49,7 +49,7 @@ def saddle_separatrices(classifier: AttractorClassifier, box: tuple[Axis, Axis])
         if saddle.kind != "saddle" or not saddle.feasible:
             continue
         state = np.array(saddle.state)
-        sizes = np.where((sweep.system.kinds >= FACTOR) & (state > 0), state, scale)
+        sizes = np.where((sweep.system.kinds != FREE) & (state > 0), state, scale)
         rates, vectors = np.linalg.eig(sweep.code.jacobian(state, values) * sizes / sizes[:, None])
         for side in (1e-6, -1e-6):
             start = state + side * vectors[:, rates.real.argmin()].real * sizes

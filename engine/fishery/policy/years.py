@@ -22,7 +22,7 @@ from engine.dynamics.integrate.stepper import advance, restart
 from engine.jit import kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System
-from engine.model.program import FACTOR, ZERO
+from engine.model.program import DEEP, FREE, ZERO
 
 # Columns of Plan.stretches. A stretch is a part of a year in which no lever changes.
 END, YEAR, SHOCK, SURVIVAL, LEAST_EFFORT, MOST_EFFORT, QUOTA, PACE, LEVELS = range(9)
@@ -53,14 +53,14 @@ class Plan(NamedTuple):
 
 @subroutine
 def _size(system: System, s: Stepper, i: int) -> float:
-    if system.discrete or system.kinds[i] < FACTOR:
+    if system.kinds[i] == FREE or (system.discrete and s.y[i] >= 0):
         return s.y[i]
     return math.exp(s.y[i])
 
 
 @subroutine
 def _set_size(system: System, s: Stepper, i: int, size: float) -> None:
-    logarithmic = not system.discrete and system.kinds[i] >= FACTOR
+    logarithmic = not system.discrete and system.kinds[i] != FREE
     s.held[i] = logarithmic and size <= 0
     s.y[i] = ZERO if s.held[i] else math.log(size) if logarithmic else size
 
@@ -70,7 +70,8 @@ def _intervene(system: System, s: Stepper, plan: Plan, stretch: Floats) -> None:
     for k in range(len(plan.scheduled)):
         s.parameters[plan.scheduled[k]] = stretch[LEVELS + k]
     for i in plan.struck:
-        if 0 < stretch[SURVIVAL] < 1 and not system.discrete and system.kinds[i] >= FACTOR:
+        logarithmic = system.kinds[i] != FREE and (not system.discrete or s.y[i] < -DEEP)
+        if 0 < stretch[SURVIVAL] < 1 and logarithmic:
             s.y[i] += math.log(stretch[SURVIVAL])  # its size may be below the smallest float
         elif stretch[SURVIVAL] < 1:
             _set_size(system, s, i, _size(system, s, i) * stretch[SURVIVAL])
@@ -95,7 +96,7 @@ def _decide(rule: Floats, estimate: float, last_estimate: float, last_catch: flo
 @subroutine
 def _flow(system: System, s: Stepper, stock: int, end: float, floor: float, ending: Floats) -> bool:
     refresh(system, s)
-    logarithmic = system.kinds[stock] >= FACTOR
+    logarithmic = system.kinds[stock] != FREE
     level, near = (math.log(floor), math.log(50 * floor)) if logarithmic else (floor, 50 * floor)
     while s.clock[TIME] < end:
         if not advance(system, s, end) or s.clock[STEPS] > _STEPS_A_YEAR * (end + 5):
