@@ -4,7 +4,7 @@ PORT ?= 8050
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test check bench soak fits verdicts chromium clean
+.PHONY: run test check bench sweep soak fits verdicts chromium clean
 
 run: .venv/.installed
 	@$(BIN)/bionomic serve --host $(HOST) --port $(PORT)
@@ -20,6 +20,10 @@ check: .venv/.installed-dev
 bench: chromium
 	$(BIN)/bionomic compile
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+sweep: .venv/.installed-dev
+	$(BIN)/bionomic compile
+	$(BIN)/python -m tests.generated $(ARGS)
 
 soak: .venv/.installed-dev
 	$(BIN)/python -m tests.benchmarks.soak $(ARGS)
