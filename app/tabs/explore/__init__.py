@@ -73,7 +73,7 @@ def _draw(view: View) -> None:
     cycles, search = _cycles(view)
     over_time.draw(view)
     playback.draw(view)
-    remarks = state_space.draw(view, cycles)
+    remarks = state_space.draw(view, whole, cycles)
     view.put("explore-notes", [*remarks, *notes(view)])
     view.put("equilibria", equilibria_table(view, whole))
     view.put("cycles", cycles_table(view, cycles, search))

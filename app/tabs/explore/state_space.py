@@ -28,7 +28,7 @@ from engine.arrays import Floats
 from engine.dynamics.basins import basin_map
 from engine.dynamics.domain import declared_domain
 from engine.dynamics.phase_plane import phase_plane
-from engine.dynamics.results import Cycle, Domain
+from engine.dynamics.results import Cycle, Domain, EquilibriumSet
 from engine.dynamics.trajectories import simulate
 from engine.model import Axis
 from engine.model.compiled import compiled
@@ -103,10 +103,14 @@ def _state_choices(view: View) -> Node:
     return html.Div(fields, className="inline-fields")
 
 
-def draw(view: View, cycles: Sequence[Cycle]) -> list[Node]:
+def draw(view: View, whole: EquilibriumSet | None, cycles: Sequence[Cycle]) -> list[Node]:
     """Returns the notes that belong with the plot."""
     kind, portrait = framing.chosen_view(view), view.portrait
-    equilibria = [e for e in portrait.equilibria if e.feasible or view.option("infeasible", False)]
+    # The quick search's points stay unless the whole one says more, so that the plot is not sent twice.
+    found = portrait.equilibria
+    if whole and (whole.totals or len(whole.equilibria) > len(found)):
+        found = whole.equilibria
+    equilibria = [e for e in found if e.feasible or view.option("infeasible", False)]
     contents = Contents(portrait.trajectories, equilibria, cycles)
     space = Space(framing.axes(view, cycles), view.names, view.style)
     remarks = [r for r in view.model.remarks if holds(view.model, r.when, view.parameters)]

@@ -56,4 +56,6 @@ def test_the_table_of_equilibria_says_whether_it_is_complete(visit):
 
 def test_a_conserved_total_follows_the_first_start(visit):
     scenario = edited(scenario_of("conserved_total_no_branches"), {"starts": [{"S": 0.5, "I": 0.25}]})
-    assert "for S + I = 0.75" in visit(scenario).settle().text("equilibria")
+    page = visit(scenario).settle()
+    assert "for S + I = 0.75" in page.text("equilibria")
+    assert "Stable equilibrium" in {trace.get("name") for trace in page.parts["figure:portrait"]["data"]}
