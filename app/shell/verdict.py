@@ -10,6 +10,7 @@ from app.page import Panel, View
 from app.serving import runtime
 from app.tabs.manage.desk import MODELS_JOB, VERDICT_JOB, Desk
 from app.wording import long_run
+from app.wording.fitting import doubt_text
 from app.wording.levers import policy_note
 from bionomic.wording.verdict import statement
 from engine.dynamics.regions import regime_at
@@ -53,7 +54,11 @@ def _judgement(view: View) -> Node:
         headline = _("Working out where this fishery is heading…") if waiting else _("There is no verdict.")
         return _banner("undetermined", "question", _("Checking") if waiting else "", headline, stuck)
     said = statement(found, desk.voice, pending=jobs.pending(VERDICT_JOB))
-    status, label, details = found.status, said.status, [said.figures, *said.details, said.risk]
+    status, label, details = (
+        found.status,
+        said.status,
+        [doubt_text(view.scenario.model), said.figures, *said.details, said.risk],
+    )
     if not view.scenario.sections.lesson:  # it would give answers away
         details.append(said.margin)
     if view.scenario.tab in _PLOTTING_TABS:

@@ -35,6 +35,12 @@ FITTED_DESCRIPTIONS: dict[tuple[bool, bool | None], str] = {
 }
 
 
+def doubt_text(model: Model) -> str:
+    """For beside a verdict, which can be no better than the fit behind it."""
+    doubtful = [text for (_yearly, warned), text in FITTED_DESCRIPTIONS.items() if warned is not False]
+    return _("The fit behind this came with warnings, so use it with care.") * (model.description in doubtful)
+
+
 def roughly(value: float) -> str:
     """Three figures, even of a large number, since a fit knows no more."""
     return number(float(f"{value:.3g}"))

@@ -161,12 +161,36 @@ def derivative(expression: Expr, symbol: Expr) -> Expr:
     if expression.is_Add:
         return sympy.Add(*slopes.values())
     if expression.is_Mul:
-        return sympy.Add(*(sympy.Mul(*parts[:i], slope, *parts[i + 1 :]) for i, slope in slopes.items()))
+        return sympy.Add(
+            *(_product((*parts[:i], *parts[i + 1 :]), slope, symbol) for i, slope in slopes.items())
+        )
     if expression.is_Pow:
         base, exponent = parts
-        terms = (slope * sympy.log(base) if i else slope * exponent / base for i, slope in slopes.items())
-        return expression * sympy.Add(*terms)
+        # Not the power over its base, which for (x/K)^n would be 0/0 where x is zero.
+        by_part = (exponent * base ** (exponent - 1), expression * sympy.log(base))
+        return sympy.Add(*(by_part[i] * slope for i, slope in slopes.items()))
     return expression.fdiff() * slopes.get(0, 0)
+
+
+def _product(others: tuple[Expr, ...], slope: Expr, symbol: Expr) -> Expr:
+    """x (x/K)^(n-1) becomes K (x/K)^n, which has a value where x is zero."""
+    terms = sympy.Add.make_args(slope)
+    powers = [
+        next(
+            (f for f in sympy.Mul.make_args(term) if f.is_Pow and f.base.is_Mul and symbol in f.base.args),
+            None,
+        )
+        for term in terms
+    ]
+    if symbol not in others or not any(power is not None for power in powers):
+        return sympy.Mul(*others, slope)
+    merged = (
+        term * symbol
+        if power is None
+        else term / power * (symbol / power.base) * power.base ** (power.exp + 1)
+        for term, power in zip(terms, powers, strict=True)
+    )
+    return sympy.Mul(*others) / symbol * sympy.Add(*merged)
 
 
 @_remembered

@@ -21,6 +21,7 @@ from app.tabs.manage.outcome import series_figure
 from app.tabs.manage.pins import levers_text, world_text
 from app.wording import management as words
 from app.wording.comparison import assumed_text
+from app.wording.fitting import doubt_text
 from bionomic.wording.verdict import statement
 from engine import __version__
 from engine.errors import InputError
@@ -37,7 +38,12 @@ _JOBS = (*_GOAL_JOBS, REFERENCE_JOB, MARGINS_JOB, _FACTS_JOB, *_COMPARE_JOBS, VE
 def _first_page(page: Document, desk: Desk, judged: Verdict, found: Compared) -> None:
     """It stands alone: the status, the choice, one table, one plot, the main risk and what is assumed."""
     scenario, names, said = desk.scenario, desk.names, statement(judged, desk.voice)
-    page.status(judged.status, said.status, said.headline, " ".join((said.figures, *said.details)))
+    page.status(
+        judged.status,
+        said.status,
+        said.headline,
+        " ".join((said.figures, *said.details, doubt_text(scenario.model))),
+    )
     page.fact(_("The choice"), f"{levers_text(desk.policy.only(*POLICIES), scenario)}.")
     if advice := goal.advice_of(desk):
         page.fact(_("The advice"), " ".join(goal.answer(desk, advice)).strip())

@@ -7,6 +7,7 @@ from engine.dynamics.regions import regime_at, region_map
 from engine.model import Axis
 from engine.model.in_use import model_in_use
 from tests.support.cases import case
+from tests.support.fisheries import own_model
 from tests.support.systems import system
 
 PELLA = case("pella_missed_collapse")
@@ -21,6 +22,24 @@ def test_a_quota_of_zero_hides_neither_the_extinct_state_nor_the_collapse_point(
     (zero,) = (branch for branch in diagram.branches if branch.absent)
     assert sorted(zero.values[[0, -1]]) == [0, 2]
     assert not diagram.partial
+
+
+@pytest.mark.parametrize(
+    "growth",
+    [
+        "2*r*(x - K*(x/K)^n)",
+        "2*r*(x - x^n/K^(n - 1))",
+        "2*r*x*(1 - (x/K)^(n - 1))",
+        "x*(2*r - r*(x/K)^(n - 1) - r*(x/K)^0.25)",
+    ],
+)
+def test_a_fractional_power_hides_no_collapse_point_however_it_is_written(growth):
+    model = own_model(
+        {"x": (f"{growth} - F*x", 500)}, {"r": 0.3, "n": 1.5, "K": 1000, "F": 0.1}, {"stock": "x"}
+    )
+    assert find_equilibria(model, {})[0].stable is False
+    (point,) = equilibrium_diagram(model, {}, Axis("F", 0, 2)).bifurcations
+    assert point.parameters["F"] == pytest.approx(0.6, rel=1e-9)
 
 
 def test_the_regimes_have_the_extinct_state_too():
