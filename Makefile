@@ -4,12 +4,15 @@ PORT ?= 8050
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test check bench sweep soak fits verdicts chromium clean
+.PHONY: run test test-all check bench sweep soak fits verdicts chromium clean
 
 run: .venv/.installed
 	@$(BIN)/bionomic serve --host $(HOST) --port $(PORT)
 
 test: check chromium
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not sweep" $(ARGS)
+
+test-all: check chromium
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 check: .venv/.installed-dev

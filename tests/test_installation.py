@@ -101,6 +101,7 @@ def test_from_a_wheel_behind_a_proxy(repository, tmp_path, browser):
         assert server.stop() == 0 and "Compiling" not in server.log
 
 
+@pytest.mark.sweep
 def test_from_git_into_a_folder_that_is_then_read_only(repository, tmp_path, browser):
     packages, command = install(f"git+{repository.as_uri()}", repository, tmp_path)
     # One kernel is left out, so that it has to be compiled and kept somewhere else.

@@ -45,7 +45,9 @@ def faults(page):
 
 
 @pytest.mark.parametrize(
-    ("theme", "viewport", "language"), [("light", LAPTOP, "en"), ("dark", PHONE, "es")], ids=["light", "dark"]
+    ("theme", "viewport", "language"),
+    [pytest.param("light", LAPTOP, "en", marks=pytest.mark.sweep), ("dark", PHONE, "es")],
+    ids=["light", "dark"],
 )
 def test_no_view_has_a_grave_fault_or_scrolls_sideways(browser, server, theme, viewport, language):
     with (

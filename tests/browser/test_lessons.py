@@ -8,6 +8,7 @@ from app.language import _, exact, model_text, speaking
 from app.lessons import LESSONS, lesson_named
 from tests.support.dashboard import PHONE, dashboard
 from tests.support.lesson_answers import ANSWERS
+from tests.support.sweeps import sampled
 
 
 def predict(d, step, answer, rightly):
@@ -20,7 +21,7 @@ def predict(d, step, answer, rightly):
         d.field("lesson.answer").locator("input").nth(right if rightly else right - 1).check()
 
 
-@pytest.mark.parametrize("language", ["en", "es"])
+@pytest.mark.parametrize("language", sampled(["en", "es"], "es"))
 def test_every_step_of_every_lesson(browser, server, language):
     """Each step is answered rightly in one language and wrongly in the other."""
     with dashboard(browser, server, locale=language) as d, speaking(language):

@@ -10,6 +10,7 @@ from app.scenario import edited, from_link, from_model_text, from_preset
 from engine.catalog import FISHERIES
 from tests.support.dashboard import PHONE, dashboard
 from tests.support.own_models import MARKUP, WITH_MARKUP
+from tests.support.sweeps import sampled
 
 PLOTS = {"explore": "portrait", "tipping": "diagram", "map": "map"}
 CAMERA = "node => node._fullLayout.scene._scene.getCamera().eye"
@@ -59,7 +60,7 @@ def test_the_first_screen_is_the_anchovy_fishery_in_3d(page):
     page.page.wait_for_selector(".equations svg")
 
 
-@pytest.mark.parametrize("source", FISHERIES)
+@pytest.mark.parametrize("source", sampled(FISHERIES, "gause", "gordon-schaefer", "juvenile-adult"))
 def test_each_model_draws_on_each_tab(page, source):
     for tab, plot in PLOTS.items():
         page.page.click(f"#tab-{tab}")

@@ -25,6 +25,7 @@ from engine.model.compiled import compiled
 from engine.runtime.call import Call
 from tests.support.fisheries import NO_EFFORT, STOCK_ONLY
 from tests.support.programs import ROOT
+from tests.support.sweeps import sampled
 from tests.support.visits import Visit, as_sent
 
 VIEWS = ("outcome", "targets", "safety", "risk", "compare")
@@ -68,7 +69,9 @@ def download(view):
 
 
 @pytest.mark.parametrize(
-    "source", [*FISHERIES, NO_EFFORT, STOCK_ONLY], ids=[*FISHERIES, "no-effort", "stock-only"]
+    "source",
+    [*sampled(FISHERIES, "competition", "gause", "juvenile-adult", "marine-reserve"), NO_EFFORT, STOCK_ONLY],
+    ids=[*FISHERIES, "no-effort", "stock-only"],
 )
 def test_every_view_and_the_report_draw_for_any_fishery(source):
     manager = Manager(source if source in FISHERIES else "gause")
