@@ -15,7 +15,8 @@ MAXIMISED = ("catch", "value", "fleet")
 _GRID = 13
 _WIDENINGS = 5  # doublings of a limit's range
 _ZOOMS = 3
-_EXACT, _NOISY = 2e-5, 5e-4  # precision of a level, as a share of the range, without chance and with it
+# The precision of a level, as a share of the range: without chance, and times the root of the futures.
+_EXACT, _NOISY = 2e-5, 0.04
 _TRIALS = 26  # about as many as a search takes, for its progress
 
 
@@ -28,10 +29,12 @@ class LevelSearch:
         self.dial, self.goal, self.futures, self.budget = dial, goal, futures.of(dial.case), budget
         self.count = min(self.futures.count, most or self.futures.count)
         self._trials: dict[tuple[float, int], Trial] = {}
-        self._precision = _EXACT if self.count == 1 else _NOISY
+        self._places_tried: set[tuple[float, bool]] = set()
+        self._precision = _EXACT if self.count == 1 else _NOISY / self.count**0.5
         self._widen()
 
     def trial(self, place: float, rough: bool = False) -> Trial:
+        self._places_tried.add((place, rough))
         key = self.dial.level(place), min(ROUGH, self.count) if rough else self.count
         if key not in self._trials:
             self._trials[key] = try_case(self.dial.at(key[0]), self.goal, self.futures, self.budget, key[1])
@@ -40,6 +43,9 @@ class LevelSearch:
 
     def slack(self, place: float, rough: bool = False) -> float:
         return self.trial(place, rough).slack(self.goal.needed)
+
+    def _tried_in_full(self) -> list[float]:
+        return [place for place, rough in self._places_tried if not rough]
 
     def _widen(self) -> None:
         """A limit's slider may end while it still binds, as for a large stock and a near goal."""
@@ -134,12 +140,13 @@ class LevelSearch:
     def nearest_edge(self, place: float, needed: float) -> float | None:
         """Where another share of the futures just does well: the sampling error of an edge at `place`."""
         meets = self.trial(place).slack(needed) >= 0
-        step = 0.5 / (_GRID - 1)
+        step, tried = 1 / (_GRID - 1), self._tried_in_full()
         # Past the edge of a window, the goal is met more surely on the side with more slack.
-        stricter = self.slack(min(place + step, 1.0)) >= self.slack(max(place - step, 0.0))
-        way = step if stricter != meets else -step
-        ladder = [min(max(place + way * steps, 0.0), 1.0) for steps in (0, 1, 3, 8, 24)]
+        low, high = (self.slack(min(max(place + way * step, 0.0), 1.0), rough=True) for way in (-1, 1))
+        way = 1 if (high >= low) != meets else -1
+        rungs = {min(max(place + way * step * steps, 0.0), 1.0) for steps in (0, 2, 5, _GRID)}
+        ladder = sorted(rungs | {each for each in tried if way * (each - place) > 0}, reverse=way < 0)
         for near, far in pairwise(ladder):
             if (self.trial(far).slack(needed) >= 0) != meets:
-                return self._edge(*((near, far) if meets else (far, near)), needed, 4 * _NOISY)
+                return self._edge(*((near, far) if meets else (far, near)), needed, 2 * self._precision)
         return ladder[-1] if meets else None
