@@ -9,6 +9,7 @@ from contextlib import contextmanager
 _WEIGHT = 0.1  # of the newest request
 _FORGET_SECONDS = 3
 _MOST_SLOWDOWN = 4
+_CROWDED = 0.5
 
 
 class Crowding:
@@ -31,6 +32,10 @@ class Crowding:
         finally:
             with self._mutex:
                 self._under_way -= 1
+
+    @property
+    def is_crowded(self) -> bool:
+        return self._average > _CROWDED
 
     def slowed(self, milliseconds: int) -> int:
         return round(milliseconds * min(1 + 6 * self._average, _MOST_SLOWDOWN))

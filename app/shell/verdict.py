@@ -7,7 +7,7 @@ from app.components.plot import job_status
 from app.components.widgets import Node, widget
 from app.language import _
 from app.page import Panel, View
-from app.serving import runtime
+from app.serving import crowding, runtime
 from app.tabs.manage.desk import MODELS_JOB, VERDICT_JOB, Desk
 from app.wording import long_run
 from app.wording.fitting import doubt_text
@@ -44,6 +44,10 @@ def _description(view: View) -> Node:
 
 
 def _judgement(view: View) -> Node:
+    working = _("Working out where this fishery is heading…")
+    if crowding.is_crowded and view.scenario.tab != "manage" and not view.jobs.at_rest():
+        # In a crowd the plots come first, and the verdict follows once the slider rests.
+        return _banner("undetermined", "question", _("Checking"), working)
     desk = Desk(view)
     found, jobs = desk.verdict, view.jobs
     stuck = job_status(
@@ -51,7 +55,7 @@ def _judgement(view: View) -> Node:
     )
     if found is None:
         waiting = jobs.pending(MODELS_JOB)
-        headline = _("Working out where this fishery is heading…") if waiting else _("There is no verdict.")
+        headline = working if waiting else _("There is no verdict.")
         return _banner("undetermined", "question", _("Checking") if waiting else "", headline, stuck)
     said = statement(found, desk.voice, pending=jobs.pending(VERDICT_JOB))
     status, label, details = (

@@ -3,6 +3,7 @@
 import pytest
 
 from app.scenario import edited, from_preset
+from app.serving import crowding
 
 
 def scenario(source="gordon-schaefer", preset=None, **edits):
@@ -32,6 +33,13 @@ def test_the_banner_is_neutral_until_the_risk_is_known(visit):
     assert "The risk is being worked out" in page.text("verdict-text")
     page.slide("parameters.c", 300)
     assert tone(page) == "danger" and "750 t, below the limit" in page.text("verdict-text")
+
+
+def test_in_a_crowd_the_verdict_waits_for_the_slider_to_rest(visit, monkeypatch):
+    page = visit(scenario(preset="high-cost")).settle()
+    monkeypatch.setattr(type(crowding), "is_crowded", True)
+    assert page.slide("parameters.c", 300)["poll"] and tone(page) == "undetermined"
+    assert tone(page.settle()) == "danger"
 
 
 def test_a_model_without_roles_is_not_judged(visit):
