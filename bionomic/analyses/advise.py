@@ -12,8 +12,6 @@ from bionomic.wording.tables import cell_text, table
 from engine.arrays import Floats
 from engine.errors import InputError
 
-_CALENDAR = 1000  # a larger number of years is a year of the calendar
-
 
 @dataclass(frozen=True)
 class Matrix(Result):
@@ -63,7 +61,9 @@ class Advice(Result):
 
 
 def _year(year: float | None, first_year: int | None) -> float | None:
-    if year is None or number(year, "year") < _CALENDAR:
+    from engine.scenario.settings import EARLIEST_YEAR
+
+    if year is None or number(year, "year") < EARLIEST_YEAR:
         return year
     if first_year is None:
         raise InputError(

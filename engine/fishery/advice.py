@@ -179,12 +179,12 @@ def cost_of_waiting(
     first, end = dial.case.policy.starts[goal.lever], goal.year if goal.kind == "rebuild" else years
     _checked(goal, years)
 
-    def search(wait: int, most: int | None) -> LevelSearch:
-        return LevelSearch(dial.later(wait), goal, futures, budget.silent(), most)
+    def search(wait: int) -> LevelSearch:
+        return LevelSearch(dial.later(wait), goal, futures, budget.silent())
 
     def priced(wait: int) -> Wait:
         budget.report(wait / (2 * WAITS[-1]))
-        found = search(wait, None) if first + wait < MOST_YEARS else None
+        found = search(wait) if first + wait < MOST_YEARS else None
         if found is None or (place := found.solve()) is None:
             return Wait(wait)
         level = found.dial.level(place)
@@ -208,6 +208,6 @@ def cost_of_waiting(
         high = min((wait.years for wait in waits if wait.years > low), default=max(end - first, low + 1))
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (middle, high) if search(middle, None).can_be_met() else (low, middle)
+            low, high = (middle, high) if search(middle).can_be_met() else (low, middle)
         return Waiting(waits, first + low)
     return Waiting(partial=True)

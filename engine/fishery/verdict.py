@@ -88,7 +88,7 @@ def _is_near_tipping(margins: ScenarioMargins) -> bool:
 def _failures_matter(risk: Risk) -> bool:
     """Whether the futures that could not be computed would tip the verdict, had they all collapsed."""
     total = risk.replicates + risk.failed
-    worst = (max(risk.collapsed[-1], 0) * risk.replicates + risk.failed) / total
+    worst = (risk.collapsed[-1] * risk.replicates + risk.failed) / total
     return bool(risk.failed and risk.collapsed[-1] <= USUAL_RISK < worst)
 
 

@@ -10,7 +10,7 @@ from engine.fishery.risk import Uncertainty, uncertainty_from_table
 from engine.model import Model
 
 LEAST_YEARS, USUAL_YEARS = 5, 50
-_CALENDAR = (1000, 3000)
+EARLIEST_YEAR, _LATEST_YEAR = 1000, 3000  # of the calendar; a smaller number counts years from now
 TERM_LENGTH = 40
 
 
@@ -64,7 +64,7 @@ def read_settings(given: object, model: Model) -> Settings:
         discount=checked_number(table.get("discount", DISCOUNT.value), DISCOUNT),
         chance=uncertainty_from_table(model, table.get("risk", {})),
         given=table,
-        first_year=None if first is None else whole_number(first, "first_year", *_CALENDAR),
+        first_year=None if first is None else whole_number(first, "first_year", EARLIEST_YEAR, _LATEST_YEAR),
         terms=_terms(table.get("terms", {})),
         goal=goal_from_table(model, table.get("goal", {})),
     )

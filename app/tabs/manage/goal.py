@@ -26,9 +26,9 @@ from engine.fishery.policy import POLICIES, SETTINGS
 from engine.fishery.roles import unfished_stock
 from engine.fishery.schedule import Case
 from engine.scenario.reading import expect, expect_number
+from engine.scenario.settings import EARLIEST_YEAR
 
 ADVICE_JOB = "advice"
-_CALENDAR = 1000  # a larger number of years is a year of the calendar
 
 
 def ask(desk: Desk, job: str, function: Any, label: str, **more: Any) -> Any:
@@ -150,7 +150,7 @@ def _choose(view: View, kind: Any) -> Scenario:
 def _set_year(view: View, value: Any) -> Scenario:
     """A year of the calendar starts one, from this year."""
     year, today = expect_number(value, "year"), date.today().year
-    if year >= _CALENDAR and view.scenario.sections.manage.first_year is None:
+    if year >= EARLIEST_YEAR and view.scenario.sections.manage.first_year is None:
         return edited(view.scenario, {"manage.first_year": today, "manage.goal.year": year - today})
     return edited(view.scenario, {"manage.goal.year": year})
 

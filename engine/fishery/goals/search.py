@@ -23,18 +23,17 @@ _TRIALS = 26  # about as many as a search takes, for its progress
 class LevelSearch:
     """Places are strictnesses, from 0 at the most lenient level to 1 at the strictest."""
 
-    def __init__(
-        self, dial: Dial, goal: Goal, futures: Futures, budget: Budget, most: int | None = None
-    ) -> None:
+    def __init__(self, dial: Dial, goal: Goal, futures: Futures, budget: Budget) -> None:
         self.dial, self.goal, self.futures, self.budget = dial, goal, futures.of(dial.case), budget
-        self.count = min(self.futures.count, most or self.futures.count)
+        self.count = self.futures.count
         self._trials: dict[tuple[float, int], Trial] = {}
-        self._places_tried: set[tuple[float, bool]] = set()
+        self._tried_in_full: set[float] = set()
         self._precision = _EXACT if self.count == 1 else _NOISY / self.count**0.5
         self._widen()
 
     def trial(self, place: float, rough: bool = False) -> Trial:
-        self._places_tried.add((place, rough))
+        if not rough:
+            self._tried_in_full.add(place)
         key = self.dial.level(place), min(ROUGH, self.count) if rough else self.count
         if key not in self._trials:
             self._trials[key] = try_case(self.dial.at(key[0]), self.goal, self.futures, self.budget, key[1])
@@ -43,9 +42,6 @@ class LevelSearch:
 
     def slack(self, place: float, rough: bool = False) -> float:
         return self.trial(place, rough).slack(self.goal.needed)
-
-    def _tried_in_full(self) -> list[float]:
-        return [place for place, rough in self._places_tried if not rough]
 
     def _widen(self) -> None:
         """A limit's slider may end while it still binds, as for a large stock and a near goal."""
@@ -140,7 +136,7 @@ class LevelSearch:
     def nearest_edge(self, place: float, needed: float) -> float | None:
         """Where another share of the futures just does well: the sampling error of an edge at `place`."""
         meets = self.trial(place).slack(needed) >= 0
-        step, tried = 1 / (_GRID - 1), self._tried_in_full()
+        step, tried = 1 / (_GRID - 1), self._tried_in_full
         # Past the edge of a window, the goal is met more surely on the side with more slack.
         low, high = (self.slack(min(max(place + way * step, 0.0), 1.0), rough=True) for way in (-1, 1))
         way = 1 if (high >= low) != meets else -1
