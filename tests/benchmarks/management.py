@@ -12,12 +12,22 @@ from engine.fishery.reference import reference_points
 from engine.fishery.risk import Uncertainty, run_ensemble
 from engine.fishery.strategies import strategy_matrix, trade_offs
 from engine.fishery.verdict import verdict
+from tests.benchmarks.release import beside_release
 from tests.benchmarks.timing import Row, best_time
 from tests.support.fisheries import RULE, case
 
 
 def _ensemble(fishery, replicates):
     return partial(run_ensemble, fishery, 50, Uncertainty(replicates=replicates))
+
+
+def _futures(model, replicates):
+    from engine.catalog import built_in
+    from engine.fishery.risk import Uncertainty, run_ensemble
+    from tests.support.fisheries import case
+
+    fishery = case(built_in(model))
+    return lambda: run_ensemble(fishery, 50, Uncertainty(replicates=replicates)).failed
 
 
 def _peak_bytes(work):
@@ -38,7 +48,7 @@ def run():
     competition, ruled = built_in("competition"), case(rule=RULE | {"rule_change": 0.15})
     few, many = _ensemble(ruled, 1000), _ensemble(ruled, 10_000)
     seconds = best_time(few)
-    anchovy = best_time(_ensemble(case(competition), 1000), 3)
+    anchovy = beside_release(_futures, "competition", 1000)
     margins = best_time(partial(safety_margins, competition, {}, {}), 3)
     points = best_time(partial(reference_points, competition, {}))
     low = case(start={"x": 2500}, quota={"quota": 1100})
@@ -73,7 +83,7 @@ def run():
             f"{seconds:.2f} s",
             "about 0.5 s",
         ),
-        Row("1,000 futures of 50 years: competition", f"{anchovy:.2f} s", "about 0.5 s"),
+        Row("1,000 futures of 50 years: competition", str(anchovy), "about 0.5 s"),
         Row("Ten times the futures: time", f"{best_time(many, 3) / seconds:.1f} times", "10 times at most"),
         Row(
             "Ten times the futures: memory",
