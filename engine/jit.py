@@ -1,7 +1,9 @@
 """Numba compilation for the solvers, and calls from them into a model's machine code."""
 
 import sys
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -12,9 +14,17 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.types import unliteral
 from numba.extending import intrinsic
 
+from engine.linking import LinkingCompiler, MissingCalleeError, offered
 from engine.stamps import stamp
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+compiled_elsewhere = threading.Event()
+"""While it is set, a call to a kernel that is not on disk yet raises NotCompiledYetError."""
+
+
+class NotCompiledYetError(Exception):
+    pass
 
 
 class _StampedCache(FunctionCache):
@@ -30,6 +40,14 @@ class _StampedCache(FunctionCache):
     def _cache_file(self) -> Any:
         return IndexDataCacheFile(self.cache_path, f"{self._stem}-{stamp(self._dispatcher)}", sys.version)
 
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        stored = None
+        with suppress(MissingCalleeError):
+            stored = super().load_overload(signature, context)
+        if stored is None and compiled_elsewhere.is_set():
+            raise NotCompiledYetError(self._stem)
+        return stored
+
     def save_overload(self, signature: Any, data: Any) -> None:
         for path in Path(self.cache_path).glob(f"{self._stem}-*.nb[ic]"):
             if stamp(self._dispatcher) not in path.name:
@@ -38,9 +56,12 @@ class _StampedCache(FunctionCache):
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options["no_cfunc_wrapper"] = True
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    template = dispatcher.get_call_template
+    # An option that is left out would be inherited from whichever caller came first.
+    options = {"_nrt": True, "forceinline": False, "no_cfunc_wrapper": True} | options
+    jit = numba.njit(nogil=True, error_model="numpy", pipeline_class=LinkingCompiler, **options)
+    dispatcher: Any = jit(function)
+    template, add_overload = dispatcher.get_call_template, dispatcher.add_overload
+    dispatcher.add_overload = lambda result: add_overload(offered(result))
     # Numba would compile a kernel again for each constant that another kernel passes to it.
     dispatcher.get_call_template = lambda args, keywords: template(tuple(map(unliteral, args)), keywords)
     dispatcher._cache = _StampedCache(dispatcher)

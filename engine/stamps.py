@@ -22,7 +22,7 @@ def stamp(kernel: Any) -> str:
     function = kernel.py_func
     names = sorted(_names(function.__code__))
     parts = [
-        _file_digest(Path(__file__).with_name("jit.py")),
+        *(_file_digest(Path(__file__).with_name(name)) for name in ("jit.py", "linking.py")),
         f"{function.__module__}.{function.__qualname__} {sorted(kernel.targetoptions.items())}",
         *_instructions(function.__code__, function.__doc__),
         *_contents((function.__defaults__, *function.__annotations__.values()), names),
