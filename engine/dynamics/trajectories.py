@@ -64,7 +64,7 @@ def simulate(
         system, values, flow_coordinates(system, state), horizon, tolerance, most_steps, stock, level,
         samples, lowest, zero_times,
     )  # fmt: skip
-    points = samples[:count, 1:]
+    points = samples[:count, 1:].copy()  # NumPy is several times as quick on a contiguous array
     states = own_units(system, points)
     states[0] = state
     log10 = log10_states(system, points)

@@ -15,15 +15,23 @@ def flow_coordinates(system: System, states: Floats) -> Floats:
         return np.where(system.kinds != FREE, np.where(states > 0, np.log(states), ZERO), states)
 
 
+def _with_free(system: System, result: Floats, points: Floats, convert: np.ufunc) -> Floats:
+    """Put the free states into `result`. Converting only those is much quicker than choosing afterwards."""
+    for i, kind in enumerate(system.kinds.tolist()):
+        if kind == FREE:
+            result[..., i] = convert(points[..., i])
+    return result
+
+
 def own_units(system: System, points: Floats) -> Floats:
     with np.errstate(over="ignore"):
-        return np.where(system.kinds != FREE, np.exp(points), points)
+        return _with_free(system, np.exp(points), points, np.positive)
 
 
 def log10_states(system: System, points: Floats) -> Floats:
     with np.errstate(all="ignore"):
         logarithms = np.where(points <= ZERO, -np.inf, points / math.log(10))
-        return np.where(system.kinds != FREE, logarithms, np.log10(points))
+        return _with_free(system, logarithms, points, np.log10)
 
 
 def packed_to_own_units(system: System, packed: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import math
 
 from engine.arrays import Floats
-from engine.dynamics.integrate.dense import interpolate, turning_point
+from engine.dynamics.integrate.dense import interpolate, interpolate_inline, turning_point
 from engine.dynamics.integrate.state import (
     BLOW_UP,
     LAST_STEP,
@@ -30,7 +30,7 @@ def _track_lows(system: System, s: Stepper, lowest: Floats, stock: int, floor: f
     crossing = math.nan
     for i in range(len(lowest)):
         fraction = turning_point(system, s, i) if s.stages[0, i] < 0 < s.rate[i] else 1.0
-        value = interpolate(system, s, i, fraction)
+        value = interpolate(system, s, i, fraction) if fraction < 1 else s.y[i]
         if i == stock and value < floor <= lowest[i]:
             low = 0.0
             for _ in range(40):
@@ -60,7 +60,7 @@ def _sample_step(
         if seen % stride == 0:
             samples[count, 0] = s.clock[TIME] - (1 - piece / pieces) * s.clock[LAST_STEP]
             for i in range(len(s.point)):
-                samples[count, 1 + i] = interpolate(system, s, i, piece / pieces)
+                samples[count, 1 + i] = interpolate_inline(system, s, i, piece / pieces)
             count += 1
     return count, stride, seen
 

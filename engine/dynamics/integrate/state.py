@@ -13,10 +13,12 @@ from engine.model.program import FACTOR, FREE, ZERO
 
 BLOW_UP = 15  # a `largest_share` at which a failed step means that the solution has become infinite
 EXTRAPOLATIONS = 6  # the implicit method's order
+SUMS = 16  # the explicit method's 14, padded to a whole number of vector registers
 
 # Entries of Stepper.clock.
 TIME, NEXT_STEP, LAST_STEP, TOLERANCE, STEPS, STIFF, STIFF_VOTES, WAS_STIFF, DENSE_READY, EXTINCT = range(10)
 TIME_SCALE = 10  # a short time for this model, which stands in for the time so far at the start
+IDEAL_STEP = 11  # what the error of the last step allowed, or 0
 
 _CLOCK_ROUNDING = 1e-14  # as a share of the time
 _LOOSEST = 1e-3
@@ -29,6 +31,7 @@ class Stepper(NamedTuple):
     rate: Floats
     before: Floats  # y at the start of the last step
     stages: Floats  # row 0 is the rate at the start of the last step
+    sums: Floats  # for each entry of y, the explicit method's weighted sums of its stages so far
     dense: Floats
     work: Floats
     point: Floats
@@ -55,6 +58,7 @@ def new_stepper(system: System, parameters: Floats, columns: int, forced: int) -
         np.zeros(size),
         np.zeros(size),
         np.zeros((max(16, n + 1), size)),  # the implicit method keeps its Jacobian from row 1 on
+        np.zeros((size, SUMS)),
         np.zeros((7, size)),
         np.zeros((5 + EXTRAPOLATIONS, size)),
         np.zeros(n),
@@ -67,7 +71,7 @@ def new_stepper(system: System, parameters: Floats, columns: int, forced: int) -
         own,
         np.zeros(forced, np.int64),
         np.zeros(forced),
-        np.zeros(11),
+        np.zeros(12),
     )
 
 

@@ -17,6 +17,7 @@ from engine.dynamics.integrate.state import (
     DENSE_READY,
     EXTINCT,
     EXTRAPOLATIONS,
+    IDEAL_STEP,
     LAST_STEP,
     NEXT_STEP,
     STEPS,
@@ -37,6 +38,7 @@ from engine.model.program import FACTOR, FREE, ZERO
 
 _SAFETY = 0.9  # the share taken of the step that the error estimate allows
 _MOST_GROWTH, _LEAST_GROWTH = 6.0, 0.2  # of one step over the one before
+_MEASURABLE_GROWTH = 1.6  # an error that allows more is too small to show a trend
 _MOST_REJECTIONS = 200
 _ROUNDING = 4e-16  # a step below this share of the time would not move the clock
 
@@ -81,8 +83,11 @@ def advance(system: System, s: Stepper, end: float) -> bool:
         error = implicit_step(system, s, s.y, h, trial) if stiff else explicit_step(system, s, h, trial)
         growth = _SAFETY * error ** (-1 / EXTRAPOLATIONS if stiff else -1 / 8)
         if error <= 1:
+            # Expecting a shrinking step to go on shrinking halves the rejections (Gustafsson 1994).
+            trend = max(_LEAST_GROWTH, min(1.0, h * growth / clock[IDEAL_STEP]))
+            clock[IDEAL_STEP] = 0.0 if stiff else h * min(growth, _MEASURABLE_GROWTH)
             if h == clock[NEXT_STEP] or growth < 1:
-                clock[NEXT_STEP] = h * min(growth, most_growth)
+                clock[NEXT_STEP] = h * min(growth * trend, most_growth)
             clock[TIME] = end if h == end - clock[TIME] else clock[TIME] + h
             clock[LAST_STEP], clock[DENSE_READY], clock[EXTINCT] = h, 0.0, -1.0
             clock[STEPS] += 1
