@@ -22,6 +22,7 @@ from app.page.view import View
 from app.scenario import Scenario, edited, from_preset, read_scenario, to_link
 from engine.catalog import CATALOG
 from engine.errors import InputError
+from engine.jit import NotCompiledYetError
 
 log = logging.getLogger(__name__)
 
@@ -77,6 +78,8 @@ class Page:
                 scenario, link = changed, to_link(changed)
             except InputError as error:
                 outcome.rejected[edit.field] = error_text(error)
+            except NotCompiledYetError:
+                outcome.rejected[edit.field] = _("The solvers are still being compiled. Try again shortly.")
             outcome.collect(view)
         view = view_of(scenario)
         parts, problem = self._draw(view, request.have)
@@ -135,6 +138,8 @@ class Page:
                     panel.draw(view)
             except InputError as error:
                 problem = Notice(error_text(error), retry=False)
+            except NotCompiledYetError:
+                view.jobs.wait_for_solvers()
             except Exception:
                 log.exception("Could not draw %s", id)
                 problem = Notice(_("Part of this page could not be calculated."), retry=True)

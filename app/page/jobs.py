@@ -18,6 +18,7 @@ from engine.runtime.call import Call
 
 Result = TypeVar("Result")
 
+SOLVERS = "solvers"  # the name under which their compilation is reported
 _POLL_MS = 250
 _BUSY_POLL_MS = 1500
 _COMPILING_POLL_MS = 1000
@@ -76,16 +77,8 @@ class Jobs:
             self.reports[name] = {"state": "running", "text": label, "fraction": 0, "deferred": True}
             return None
         self._submitted.add(name)
-        if (done := remainder.done) is not None and function not in _WITHOUT_KERNELS:
-            text = _("Compiling the solvers (first start only)")
-            self.reports[name] = {
-                "state": "running",
-                "text": text,
-                "fraction": round(done, 2),
-                "deferred": True,
-                "compiling": True,
-            }
-            self._redraw_in(_COMPILING_POLL_MS)
+        if remainder.done is not None and function not in _WITHOUT_KERNELS:
+            self.wait_for_solvers(name)
             return None
         self._first_submitted = self._first_submitted or time.monotonic()
         submit = partial(
@@ -105,6 +98,18 @@ class Jobs:
             status = submit(retry=True)  # it was dropped while out of sight, and not by the user
         self._note(name, status, label or _("Calculating"))
         return status.preview if status.result is None else status.result
+
+    def wait_for_solvers(self, *names: str) -> None:
+        """These jobs wait for a first start's compilation, whose progress is shown once, above the tab."""
+        for name in (*names, SOLVERS):
+            self.reports[name] = {
+                "state": "running",
+                "text": _("Compiling the solvers (first start only)"),
+                "fraction": round(remainder.done or 1, 2),
+                "deferred": True,
+                "compiling": True,
+            }
+        self._redraw_in(_COMPILING_POLL_MS)
 
     @property
     def awaited(self) -> dict[str, Awaited] | None:

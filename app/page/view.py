@@ -17,8 +17,10 @@ from app.page.reply import Download
 from app.scenario import Scenario
 from app.serving import runtime
 from app.wording.names import Names
+from engine.dynamics.portrait import sketch
 from engine.dynamics.results import Portrait
 from engine.errors import InputError
+from engine.jit import NotCompiledYetError
 from engine.model import Model
 from engine.model.compiled import compiled, is_compiled, prepare, prepare_each
 from engine.model.conservation import conserved_totals
@@ -61,6 +63,14 @@ class View:
     def portrait(self) -> Portrait:
         """Equilibria, trajectories and fates."""
         return recent_portrait(self.scenario)
+
+    def accept_sketch(self) -> None:
+        """While the solvers for fates are being compiled, let `portrait` do without them."""
+        try:
+            self.portrait = self.portrait
+        except NotCompiledYetError:
+            self.jobs.wait_for_solvers()
+            self.portrait = sketch(self.model, self.parameters, self.scenario.starts, self.scenario.horizon)
 
     @cached_property
     def started_model(self) -> Model:

@@ -21,9 +21,9 @@ from engine.runtime import Settings
 
 
 def compile_kernels() -> None:
-    compilation = Compilation()
-    compilation.run()
-    if not compilation.needed:
+    if (compilation := Compilation()).needed:
+        compilation.run()
+    else:
         print("The solvers are already compiled.", file=sys.stderr)
 
 
@@ -42,7 +42,7 @@ def serve(host: str = "127.0.0.1", port: int = 8050) -> None:
             print(f"Bionomic will open at {address}", flush=True)
             with waiting_room(listener, lambda: compilation.done):
                 compilation.run(only_first=True)
-        if settings.warm:
+        if settings.warm and not compilation.needed:
             load_solvers()
         app = create_app()
         # A thread that leaves Python for a kernel or the cache otherwise waits 5 ms to get back in.

@@ -7,6 +7,7 @@ import time
 
 from engine.catalog import CATALOG, built_in
 from engine.errors import InputError
+from engine.jit import compiled_elsewhere
 from engine.model.compiled import compiled
 from engine.precompile.building import BuildError, compile_missing
 from engine.precompile.inventory import missing_kernels
@@ -28,7 +29,7 @@ class Compilation:
         if not self.needed:
             return
         started = time.monotonic()
-        _say("Compiling the solvers. This happens only once and takes a minute or two.")
+        _say("Compiling the solvers. This happens only once and takes about a minute.")
         try:
             compile_missing(self._report, only_first=only_first)
         except BuildError as error:
@@ -48,13 +49,14 @@ class Compilation:
 
 
 class _Remainder:
-    """What is compiled behind the open dashboard. Jobs wait for it, or compiling would use up their time."""
+    """What is compiled behind the open dashboard. Whatever needs it waits, using none of its time."""
 
     done: float | None = None  # the share of all kernels, or None when there is nothing to wait for
 
     def start(self, done: float) -> None:
         """In every web worker: one of them compiles, and the others follow its progress."""
         self.done = done
+        compiled_elsewhere.set()
         threading.Thread(target=self._compile, daemon=True).start()
 
     def _compile(self) -> None:
@@ -64,6 +66,7 @@ class _Remainder:
         except BuildError as error:
             log.error("Some solvers could not be compiled (%s), so jobs will compile their own", error)
         finally:
+            compiled_elsewhere.clear()
             self.done = None
 
 

@@ -79,7 +79,7 @@ def waiting_room(listener: socket.socket, done: Callable[[], float]) -> Iterator
 def _page(language: str, done: float) -> bytes:
     with speaking(language):
         text = _(
-            "The solvers are being compiled for this computer. This happens only once and takes a minute "
-            "or two. The dashboard will then open here by itself."
+            "The solvers are being compiled for this computer. This happens only once. The dashboard "
+            "will open here by itself in a few seconds."
         )
     return _PAGE.format(language=language, text=escape(text), done=done).encode()

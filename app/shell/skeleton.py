@@ -4,6 +4,7 @@ from dash import html
 
 from app.components.plot import job_status
 from app.components.widgets import Node, widget
+from app.page.jobs import SOLVERS
 
 
 def skeleton() -> Node:
@@ -13,7 +14,7 @@ def skeleton() -> Node:
         html.Div(id="verdict"),
         html.Div(id="navigation"),
         html.Div(id="policy-notes"),
-        job_status("model"),
+        job_status("model", SOLVERS),
         work,
     ]
     main = html.Main(

@@ -16,6 +16,7 @@ from bionomic.wording.verdict import statement
 from engine.dynamics.regions import regime_at
 from engine.dynamics.results import Regime
 from engine.fishery.transform import left_out
+from engine.jit import NotCompiledYetError
 
 _ICONS = {"safe": "check", "caution": "warning", "danger": "fall", "undetermined": "question"}
 _PLOTTING_TABS = ("explore", "tipping", "map")
@@ -89,7 +90,12 @@ def _policy_notes(view: View) -> Node:
 def _draw(view: View) -> None:
     scenario = view.scenario
     if scenario.tab != "data":  # that tab has a banner of its own
-        view.put("verdict-text", _judgement(view) if scenario.model.fishery else _description(view))
+        try:
+            view.put("verdict-text", _judgement(view) if scenario.model.fishery else _description(view))
+        except NotCompiledYetError:
+            waiting = _("The verdict follows once the solvers are compiled.")
+            view.put("verdict-text", _banner("undetermined", "question", _("Checking"), waiting))
+            raise
     if scenario.tab in _PLOTTING_TABS:
         view.put("policy-notes", _policy_notes(view))
 

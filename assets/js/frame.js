@@ -122,9 +122,10 @@
     );
   }
 
-  function Job({ name, repeats }) {
+  function Job({ name }) {
     const job = useWatch(() => state.jobs[name]);
-    if (!job || (job.compiling && repeats)) return null;
+    // Jobs that wait for the compiler would all show the same progress.
+    if (!job || (job.compiling && name !== "solvers")) return null;
     const running = job.state === "running";
     const retriable = ["failed", "cancelled", "partial"].includes(job.state);
     return h(
@@ -138,12 +139,10 @@
   }
 
   function JobStatus({ names }) {
-    // Jobs that wait for the compiler would all show the same progress.
-    const first = useWatch(() => names.find((name) => state.jobs[name]?.compiling));
     return h(
       "div",
       { className: "jobs" },
-      names.map((name) => h(Job, { key: name, name, repeats: name !== first })),
+      names.map((name) => h(Job, { key: name, name })),
     );
   }
 

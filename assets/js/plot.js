@@ -182,7 +182,7 @@
     const overlay = useWatch(() => state.overlays?.[name] ?? state.parts[`overlay:${name}`]);
     const embedded = state.display.embed && state.display.view === name;
     const awaited = useWatch(() =>
-      ["model", ...jobs].some((job) => /running|busy/.test(state.jobs[job]?.state)),
+      ["model", "solvers", ...jobs].some((job) => /running|busy/.test(state.jobs[job]?.state)),
     );
     const stale = useWatch(() => state.offline) || !figure;
     const [tabled, setTabled] = React.useState(false);

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.attractors.outcomes import UNDETERMINED_OUTCOME
+from engine.dynamics.equilibria import find_equilibria
 from engine.dynamics.results import DEFAULT_THRESHOLD, Fate, Portrait, Trajectory
 from engine.dynamics.roots.description import describe_roots
 from engine.dynamics.sweep import Sweep
@@ -57,3 +58,12 @@ def portrait(
         )
     equilibria = describe_roots(model, sweep.code, sweep.values, classifier.roots, classifier.count)
     return Portrait(equilibria, tuple(trajectories), tuple(fates))
+
+
+def sketch(
+    model: Model, parameters: Mapping[str, float], starts: Sequence[Mapping[str, float]], horizon: float
+) -> Portrait:
+    """A portrait without its fates, from the few kernels that are compiled first."""
+    runs = tuple(simulate(model, parameters, start, horizon, most_steps=100_000) for start in starts)
+    fates = (Fate(UNDETERMINED_OUTCOME, reason="preview"),) * len(runs)
+    return Portrait(find_equilibria(model, parameters), runs, fates)

@@ -9,10 +9,10 @@ from engine.catalog import built_in
 from engine.continuation.cycle_diagram import cycle_diagram
 from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.basins import basin_map
-from engine.dynamics.equilibria import all_equilibria
+from engine.dynamics.equilibria import all_equilibria, find_equilibria
 from engine.dynamics.orbits import orbit_diagram
 from engine.dynamics.periodic.orbit import Shooting, solve_cycle
-from engine.dynamics.portrait import portrait
+from engine.dynamics.portrait import portrait, sketch
 from engine.dynamics.regions import regime_at, stability_map
 from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import simulate
@@ -28,6 +28,11 @@ _MU = Axis("mu", -1, 1)
 
 def _trajectory() -> None:
     simulate(built_in("hopf"), {}, {}, 1)
+
+
+def _sketch() -> None:
+    find_equilibria(built_in("hopf"), {})
+    sketch(built_in("juvenile-adult"), {}, [{}], 10)
 
 
 def _flow() -> None:
@@ -76,10 +81,14 @@ def _separatrices() -> None:
 
 
 # Each team runs in a process of its own. They take about equally long, and seldom wait for each other.
-TEAMS = ((_flow, _fit), (_trajectory, _policy, _map, _cycle, _all_roots, _diagrams, _separatrices))
+# What Explore needs comes first.
+TEAMS = (
+    (_trajectory, _flow, _fit),
+    (_sketch, _policy, _cycle, _map, _all_roots, _diagrams, _separatrices),
+)
 
-FIRST = (_flow, _trajectory, _policy, _map, _cycle, _all_roots)
-"""The dashboard opens after these. Only jobs may call the kernels of the others, since jobs can wait."""
+FIRST = (_trajectory, _sketch)
+"""The dashboard opens after these, which are enough for Explore's plots."""
 
 SLIDERS = (_flow, _map, _policy)
 """These load the kernels that a web worker calls itself."""

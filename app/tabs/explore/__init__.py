@@ -66,6 +66,7 @@ def _alike(one: Cycle, other: Cycle) -> bool:
 
 
 def _draw(view: View) -> None:
+    view.accept_sketch()
     label = _("Looking for other equilibria")
     whole = view.job(
         "all-equilibria", all_equilibria, view.started_model, view.parameters, label=label, later=True

@@ -36,33 +36,6 @@ def test_the_warm_up_reaches_every_kernel():
     assert missing_kernels() == []
 
 
-_REQUESTS = """
-from app.scenario import TAB_IDS, edited, from_preset
-from app.server import create_app
-from app.serving.solvers import remainder
-from engine.catalog import CATALOG
-from engine.precompile.inventory import kernels
-from engine.precompile.warm_up import FIRST
-
-def loaded():
-    return {(name, signature) for name, kernel in kernels().items() for signature in kernel.signatures}
-
-[calculate() for calculate in FIRST]
-before, web, remainder.done = loaded(), create_app().server.test_client(), 0.5
-for source in ("gordon-schaefer", "competition", "juvenile-adult", "hopf"):
-    for tab in TAB_IDS:
-        scenario = edited(from_preset(source), {"tab": tab})
-        reply = web.post("/_view", json={"client": "a", "scenario": scenario.to_json()}).json
-        assert reply["problem"] is None, (source, tab, reply["problem"])
-print(sorted(name for name, _ in loaded() - before))
-"""
-
-
-def test_a_request_calls_only_the_kernels_that_are_compiled_first():
-    fresh = subprocess.run([sys.executable, "-c", _REQUESTS], cwd=ROOT, stdout=subprocess.PIPE, check=True)
-    assert fresh.stdout.split() == [b"[]"]
-
-
 def test_the_inventory_has_every_kernel_of_the_source():
     marks = ("@kernel", "@inner_kernel", "@subroutine", "@inlined")
     lines = [
