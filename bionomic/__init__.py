@@ -15,7 +15,7 @@ with own_engine():
     choose_kernel_folder()
 
     from bionomic.analyses.advise import Advice, advise
-    from bionomic.analyses.branches import Bifurcation, Branch, Branches, CycleBranch, branches
+    from bionomic.analyses.branches import Bifurcation, Branch, Branches, Connection, CycleBranch, branches
     from bionomic.analyses.cycles import Cycle, Cycles, cycles
     from bionomic.analyses.equilibria import Equilibria, Equilibrium, equilibria
     from bionomic.analyses.fit import Fit, fit
@@ -39,6 +39,7 @@ __all__ = [
     "BifurcationCurve",
     "Branch",
     "Branches",
+    "Connection",
     "Cycle",
     "CycleBranch",
     "Cycles",

@@ -17,6 +17,8 @@ LOOKS = {
     "border": _Look("hexagon", "grey"),
     "fold-of-cycles": _Look("triangle-up", "indigo"),
     "branch-point-of-cycles": _Look("diamond-wide", "indigo"),
+    "homoclinic": _Look("circle", "amber"),
+    "heteroclinic": _Look("bowtie", "amber"),
     "cusp": _Look("triangle-up", "grey"),
     "bogdanov-takens": _Look("square", "grey"),
     "generalized-hopf": _Look("star", "grey"),

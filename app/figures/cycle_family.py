@@ -11,9 +11,10 @@ from app.figures.diagram import Findings, stretches
 from app.figures.frames import frame, framed_axis, scene
 from app.figures.orbits import Space, cycle_trace, listed_once
 from app.figures.style import Figure, Style, Trace
+from app.wording.bifurcations import bifurcation_name
 from app.wording.dynamics import branch_name, cycle_name
 from app.wording.names import Names
-from engine.continuation.results import CycleBranch
+from engine.continuation.results import Connection, CycleBranch
 from engine.dynamics.results import Cycle
 from engine.model import Axis
 
@@ -56,6 +57,8 @@ def family_figure(found: Findings, space: Space) -> Figure:
     for family in found.cycle_branches:
         for part, (stable,) in stretches(family.stable.tolist()):
             traces += _sheet(space, family, part, stable)
+    for orbit in found.cycles.connections if found.cycles else ():
+        traces += _connection(space, orbit)
     for branch in found.diagram.branches:
         for part, (stable, feasible) in stretches(branch.stable.tolist(), branch.feasible.tolist()):
             if feasible:
@@ -84,6 +87,16 @@ def chosen_cycles(space: Space, chosen: Sequence[tuple[float, Cycle]]) -> Figure
             for value, cycle in chosen
         ]
     }
+
+
+def _connection(space: Space, orbit: Connection) -> list[Trace]:
+    """With its saddles, which are hollow like anything unstable."""
+    name, colour = bifurcation_name(orbit), space.style.colour("amber")
+    saddles, marker = np.array([orbit.source, orbit.target]), space.marker(colour, stable=False)
+    return [
+        space.trace(orbit.states, orbit.value, name=name, line=space.line(colour, width=3)),
+        space.trace(saddles, orbit.value, name=name, mode="markers", marker=marker),
+    ]
 
 
 def _spread(count: int, most: int) -> np.ndarray:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from app.language import N_, _, listing, number
 from app.wording.glossary import TERMS, explanation
 from app.wording.names import Names
-from engine.continuation.results import Bifurcation, BifurcationCurve
+from engine.continuation.results import Bifurcation, BifurcationCurve, Connection
 
 # In full, and short enough for a label in a plot.
 _NAMES = {
@@ -17,6 +17,8 @@ _NAMES = {
     "border": (N_("Change of rule"), N_("Change of rule")),
     "fold-of-cycles": (N_("Fold of cycles"), N_("Fold of cycles")),
     "branch-point-of-cycles": (N_("Crossing of cycles"), N_("Crossing")),
+    "homoclinic": (N_("Homoclinic orbit"), N_("Homoclinic")),
+    "heteroclinic": (N_("Heteroclinic orbit"), N_("Heteroclinic")),
     "cusp": (N_("Cusp"), N_("Cusp")),
     "bogdanov-takens": (N_("Bogdanov-Takens point"), N_("Bogdanov-Takens")),
     "generalized-hopf": (N_("Generalized Hopf point"), N_("Generalized Hopf")),
@@ -32,11 +34,11 @@ _QUALITIES = {
 }
 
 
-def quality(point: Bifurcation | BifurcationCurve) -> str | None:
-    return point.criticality or getattr(point, "subtype", None)
+def quality(point: Bifurcation | BifurcationCurve | Connection) -> str | None:
+    return getattr(point, "criticality", None) or getattr(point, "subtype", None)
 
 
-def bifurcation_name(point: Bifurcation | BifurcationCurve, *, discrete: bool = False) -> str:
+def bifurcation_name(point: Bifurcation | BifurcationCurve | Connection, *, discrete: bool = False) -> str:
     name = _(_NAMES[point.kind][0])
     if point.kind == "neimark-sacker" and not discrete:
         name = _("Torus point")

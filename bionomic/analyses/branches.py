@@ -26,7 +26,7 @@ class Bifurcation(Result):
 
     kind: BifurcationKind
     parameters: dict[str, float]  # the varied ones
-    state: dict[str, float]  # the equilibrium, or the cycle's maximum of each state
+    state: dict[str, float]  # the equilibrium, the cycle's maximum of each state, or the saddle entered
     feasible: bool
     changes_stability: bool  # False where the solution is unstable on both sides
     subtype: str | None  # "transcritical" or "pitchfork"
@@ -101,6 +101,27 @@ class CycleBranch(Result):
 
 
 @dataclass(frozen=True, repr=False)
+class Connection(Result):
+    """A homoclinic or heteroclinic orbit, from the saddle `source` to the saddle `target`."""
+
+    kind: BifurcationKind
+    value: float  # of the varied parameter
+    error: float  # estimated, of that value
+    source: dict[str, float]
+    target: dict[str, float]
+    times: Floats
+    states: dict[str, Floats]
+
+    def __repr__(self) -> str:
+        return f"<{self.kind.capitalize()} orbit at {self.value:.10g}>"
+
+
+def _named_connection(model: Model, orbit: results.Connection) -> Connection:
+    source, target, states = (by_state(model, each) for each in (orbit.source, orbit.target, orbit.states.T))
+    return Connection._of(orbit, source=source, target=target, states=states)
+
+
+@dataclass(frozen=True, repr=False)
 class Branches(Result):
     parameters: dict[str, float]
     bifurcations: tuple[Bifurcation, ...]  # the feasible ones, by rising parameter
@@ -112,6 +133,7 @@ class Branches(Result):
     axis: Axis
     totals: tuple[Total, ...]  # conserved, and held at their values at the model's start
     longest_period: int | None  # of the cycles followed, for a map with `cycles`
+    connections: tuple[Connection, ...] = ()  # the orbits of the homoclinic and heteroclinic bifurcations
 
     def __repr__(self) -> str:
         name, lines = self.axis.name, [bifurcation_table(self.bifurcations, self.partial)]
@@ -166,4 +188,5 @@ def branches(
         axis=axis,
         totals=steady.totals,
         longest_period=results.LONGEST_PERIOD if cycles and model.discrete else None,
+        connections=tuple(_named_connection(model, each) for each in periodic.connections),
     )

@@ -32,6 +32,10 @@ _ADVICE: dict[PartialReason, str] = {
     "cycle-unsolved": N_(
         "A cycle was seen but could not be solved for. Try slightly different parameter values."
     ),
+    "connection-unsolved": N_(
+        "A family of cycles seems to end in a connecting orbit, which could not be solved for and so is not "
+        "listed. It lies close to where that family ends."
+    ),
     "neutral-cycles": N_(
         "The cycles form a whole family that neither attracts nor repels: each start stays on a cycle of its "
         "own, so they cannot all be listed."

@@ -8,6 +8,7 @@ import numpy as np
 from engine.budget import Budget
 from engine.continuation.codim2.cycle_folds import CycleFoldSearch
 from engine.continuation.codim2.search import CurveSearch
+from engine.continuation.connections.curves import ConnectionCurveSearch
 from engine.continuation.equilibria.faces import working_sweep
 from engine.continuation.results import CurveMap
 from engine.continuation.stops import PartialReason, partial_reasons
@@ -29,12 +30,13 @@ def curve_map(
     """The curves and their codimension-two points. Folds of `cycles` take longest and come last, so the
     budget's listener gets the rest as a preview."""
     budget, sweep = budget or Budget(90), working_sweep(model, parameters, [x, y])
-    search, folds = CurveSearch(sweep, budget), CycleFoldSearch(sweep, budget)
+    loops = ConnectionCurveSearch(sweep, budget)
+    search, folds = CurveSearch(sweep, budget), CycleFoldSearch(sweep, budget, loops.from_family)
 
     def result(reasons: tuple[PartialReason, ...]) -> CurveMap:
         special = search.special_points()
         anchors = [point.unknowns[-2:] for point, each in special if each.kind == "generalized-hopf"]
-        curves = (*search.curves(), *folds.curves(anchors))
+        curves = (*search.curves(), *folds.curves(anchors), *loops.curves())
         points = tuple(each for _, each in special)
         return CurveMap(
             check_axis(model, x), check_axis(model, y), curves, points, bool(reasons), reasons, sweep.totals
@@ -44,6 +46,7 @@ def curve_map(
         search.along_line(along, fixed)
         budget.report(0.03 * done)
     if cycles and not model.discrete and len(model.states) > 1:
+        loops.from_takens_points(search.special_points())
         seeds = list(search.hopf_seeds())
         for done, seed in enumerate(seeds):
             budget.report(0.3 + 0.6 * done / len(seeds), result(("preview",)))
@@ -51,4 +54,4 @@ def curve_map(
         for position in () if seeds else itertools.product(_LINES[:3], repeat=2):
             folds.from_simulation(np.array(position), int(position[0] < position[1]))
     spent = [budget.why_spent()] if budget.spent else []
-    return result(partial_reasons([*search.reasons, *folds.reasons, *spent]))
+    return result(partial_reasons([*search.reasons, *folds.reasons, *loops.reasons, *spent]))

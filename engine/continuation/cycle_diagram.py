@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from engine.budget import Budget
+from engine.continuation.connections.search import ConnectionSearch
 from engine.continuation.cycles.families import describe_family
 from engine.continuation.cycles.map_search import MapFamilySearch
 from engine.continuation.cycles.search import FamilySearch
@@ -24,13 +25,18 @@ def cycle_diagram(
         return CycleDiagram(axis, (), ())
     sweep = working_sweep(model, parameters, [axis])
     search = MapFamilySearch(sweep, budget) if model.discrete else FamilySearch(sweep, budget)
+    loops = ConnectionSearch(sweep, budget)
     described: list[tuple[CycleBranch, list[Bifurcation]]] = []
 
     def diagram(reasons: tuple[PartialReason, ...]) -> CycleDiagram:
-        described.extend(describe_family(sweep, family) for family in search.families[len(described) :])
-        points = sorted((p for _, found in described for p in found), key=lambda p: p.parameters[axis.name])
+        for family in search.families[len(described) :]:
+            described.append(describe_family(sweep, family))
+            loops.from_family(family)
+        points = [*(p for _, found in described for p in found), *loops.bifurcations]
+        points.sort(key=lambda p: p.parameters[axis.name])
+        reasons = partial_reasons([*reasons, *loops.reasons])
         branches = tuple(branch for branch, _ in described if len(branch.cycles) > 1)
-        return CycleDiagram(axis, branches, tuple(points), bool(reasons), reasons)
+        return CycleDiagram(axis, branches, tuple(points), bool(reasons), reasons, tuple(loops.connections))
 
     for done in search.from_doublings() if isinstance(search, MapFamilySearch) else search.from_hopf_points():
         budget.report(0.7 * done, diagram(("preview",)))

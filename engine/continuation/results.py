@@ -25,6 +25,8 @@ BifurcationKind = Literal[
     "generalized-hopf",
     "zero-hopf",
     "double-hopf",
+    "homoclinic",
+    "heteroclinic",
 ]
 Criticality = Literal["supercritical", "subcritical", "degenerate"]
 # Coarser than a Stop: "budget" is any limit, and "stalled" any failure of the solver.
@@ -43,6 +45,8 @@ Ending = Literal[
 _COARSER: dict[Stop, Ending] = {
     "kink": "boundary",
     "resonance": "boundary",
+    "saddle-lost": "codimension-two",
+    "meets-saddle": "codimension-two",
     "out-of-time": "budget",
     "cancelled": "budget",
     "point-limit": "budget",
@@ -60,7 +64,7 @@ def endings_of(stops: tuple[Stop, Stop]) -> tuple[Ending, Ending]:
 class Bifurcation:
     kind: BifurcationKind
     parameters: Mapping[str, float]  # the varied ones
-    state: tuple[float, ...]  # the equilibrium, or the cycle's maximum of each state
+    state: tuple[float, ...]  # the equilibrium, the cycle's maximum of each state, or the saddle entered
     feasible: bool = True
     changes_stability: bool = True  # False where the solution is unstable on both sides
     subtype: Literal["transcritical", "pitchfork"] | None = None
@@ -111,12 +115,26 @@ class CycleBranch:
 
 
 @dataclass(frozen=True)
+class Connection:
+    """An orbit that leaves one saddle and enters another, or the same one."""
+
+    kind: BifurcationKind
+    value: float  # of the varied parameter
+    error: float  # the change in that value on a finer mesh, with the ends nearer to the saddles
+    source: tuple[float, ...]
+    target: tuple[float, ...]
+    times: Floats  # over the stretch that was solved for
+    states: Floats
+
+
+@dataclass(frozen=True)
 class CycleDiagram:
     axis: Axis
     branches: tuple[CycleBranch, ...]
     bifurcations: tuple[Bifurcation, ...]
     partial: bool = False
     partial_reasons: tuple[PartialReason, ...] = ()
+    connections: tuple[Connection, ...] = ()  # in which families end; each is among the bifurcations too
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ Stop = Literal[
     "connecting-orbit",  # a cycle's period grows without bound
     "meets-branch",  # a branch of cycles runs into another
     "codimension-two",  # a curve ends at such a point
+    "saddle-lost",  # an eigenvalue of a connecting orbit's saddle reaches the imaginary axis
+    "meets-saddle",  # a connecting orbit runs into a further saddle on its way
     "out-of-time",
     "cancelled",
     "point-limit",  # the branch has as many points as it may
@@ -31,6 +33,7 @@ PartialReason = Literal[
     "start-failed",  # a branch or curve is known to exist, but its first point could not be solved for
     "not-located",  # a test function changed sign, but its zero could not be solved for
     "cycle-unsolved",  # a cycle at the requested parameters could not be solved for
+    "connection-unsolved",  # cycles seem to end in a connecting orbit, which could not be solved for
     "neutral-cycles",  # the cycles fill a region at fixed parameters, so they cannot all be listed
     "unsettled",  # a start that was simulated in search of cycles reached no known kind of end
     "preview",  # the calculation is still running

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.budget import Budget
 from engine.catalog import built_in
+from engine.continuation.connections.field import Field
 from engine.continuation.cycle_diagram import cycle_diagram
 from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.basins import basin_map
@@ -68,6 +69,7 @@ def _diagrams() -> None:
     stability_map(model, {}, _MU, Axis("k", 1, 2), grid=9, budget=_UNLIMITED)
     equilibrium_diagram(model, {}, _MU, budget=_UNLIMITED)
     cycle_diagram(model, {}, _MU, budget=_UNLIMITED)
+    Field(Sweep(model, {}, [_MU]), np.zeros(2, bool)).table(np.zeros(2), np.zeros(1))
 
 
 def _all_roots() -> None:

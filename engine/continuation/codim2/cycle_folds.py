@@ -1,6 +1,6 @@
 """Curves of folds of cycles in two parameters."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -93,8 +93,11 @@ class FoldOfCycles(CycleProblem):
 class CycleFoldSearch:
     """Starts from the folds of families of cycles along lines of the plane."""
 
-    def __init__(self, sweep: Sweep, budget: Budget) -> None:
-        self.sweep, self.budget = sweep, budget
+    def __init__(
+        self, sweep: Sweep, budget: Budget, on_family: Callable[[Family, Floats, int], None]
+    ) -> None:
+        """`on_family` is told of each family, with a position on its line and the axis that it runs along."""
+        self.sweep, self.budget, self._on_family = sweep, budget, on_family
         # Each curve's positions, whether an attractor is born along it, and its stops.
         self._curves: list[tuple[Floats, bool, tuple[Stop, Stop]]] = []
         self.reasons: set[PartialReason] = set()
@@ -136,6 +139,7 @@ class CycleFoldSearch:
 
     def _from_family(self, family: Family, position: Floats, along: int) -> None:
         """The family is followed only a short way on purpose, so its stops do not make the map partial."""
+        self._on_family(family, position, along)
         if not family.all_located:
             self.reasons.add("not-located")
         for fold in (event.point for event in family.events if event.kind == "fold-of-cycles"):

@@ -69,7 +69,7 @@ def test_schooling_folds_of_cycles(beta, alpha, period):
 )
 def test_a_branch_ends_in_a_connecting_orbit(model, axis, count, end):
     found, points = branches(model, {}, axis)
-    assert points == []
+    assert [(value, period) for _, value, period in points] == [(pytest.approx(end, abs=1e-5), None)]
     assert [(each.endings[1], each.values[-1]) for each in found] == [
         ("connecting-orbit", pytest.approx(end, abs=1e-5))
     ] * count

@@ -1,0 +1,1 @@
+"""Connecting orbits: homoclinic and heteroclinic, along one parameter and in two."""
