@@ -13,6 +13,7 @@ _STOPS: dict[Stop, str] = {
     "boundary": N_("a state reaches zero"),
     "kink": N_("it meets a kink in the equations"),
     "resonance": N_("it reaches a 1:2 resonance"),
+    "narrows": N_("the region of locked cycles narrows to a line"),
     "hopf": N_("the cycle shrinks to a Hopf point"),
     "connecting-orbit": N_("the period grows without bound"),
     "meets-branch": N_("it runs into another family of cycles"),

@@ -33,6 +33,7 @@ class BifurcationCurve(Result):
     changes_stability: bool  # False if no attractor is involved anywhere along it
     endings: tuple[Ending, Ending]
     stops: tuple[Stop, ...]  # the exact cause of each ending
+    period: int | None = None  # on a curve of a map's cycles. For a doubling, the period that is born.
 
     def __repr__(self) -> str:
         return f"<Curve of {len(self.points)} points: {self.criticality or ''} {self.kind}>".replace(

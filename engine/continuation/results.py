@@ -47,6 +47,7 @@ _COARSER: dict[Stop, Ending] = {
     "resonance": "boundary",
     "saddle-lost": "codimension-two",
     "meets-saddle": "codimension-two",
+    "narrows": "boundary",
     "out-of-time": "budget",
     "cancelled": "budget",
     "point-limit": "budget",
@@ -147,6 +148,7 @@ class BifurcationCurve:
     changes_stability: bool = True  # False if no attractor is involved anywhere along it
     endings: tuple[Ending, Ending] = ("range", "range")
     stops: tuple[Stop, ...] = ()  # the exact cause of each ending
+    period: int | None = None  # on a curve of a map's cycles. For a doubling, the period that is born.
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ Stop = Literal[
     "boundary",  # a state reached zero
     "kink",  # a curve met a place where a min, max or abs switches sides
     "resonance",  # a Neimark-Sacker curve's pair of multipliers met at -1
+    "narrows",  # a region of locked cycles has become too thin to tell its two borders apart
     "hopf",  # a cycle shrank to a Hopf point
     "connecting-orbit",  # a cycle's period grows without bound
     "meets-branch",  # a branch of cycles runs into another

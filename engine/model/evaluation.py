@@ -15,7 +15,9 @@ _COMPLEX_STEP = 1e-40
 _ANALYTIC = {**OPERATIONS, "abs": lambda value: np.where(np.real(value) < 0, -value, value)}
 
 
-def _evaluator(model: Model, values: Mapping[str, Any], *, analytic: bool = False) -> Callable[[str], Any]:
+def _evaluator(
+    model: Model, values: Mapping[str, Any], operations: Mapping[str, Callable[..., Any]] = OPERATIONS
+) -> Callable[[str], Any]:
     """From an expression to its value. Each definition is worked out once, when it is first needed."""
     definitions = dict(model.definitions)
     known = {"pi": math.pi, **{parameter.name: parameter.value for parameter in model.parameters}}
@@ -24,10 +26,10 @@ def _evaluator(model: Model, values: Mapping[str, Any], *, analytic: bool = Fals
     def named(name: str) -> Any:
         if name not in known:
             known[name] = value(definitions[name])
-        return known[name] if analytic else np.asarray(known[name], dtype=float)
+        return np.asarray(known[name], dtype=float) if operations is OPERATIONS else known[name]
 
     def value(text: str) -> Any:
-        return value_of(parse(text), named, _ANALYTIC if analytic else OPERATIONS)
+        return value_of(parse(text), named, operations)
 
     return value
 
@@ -36,6 +38,16 @@ def evaluate(model: Model, text: str, values: Mapping[str, Any]) -> Floats:
     """An expression at `values` (numbers or arrays by name). Parameters not given take their defaults."""
     with np.errstate(all="ignore"):
         return np.asarray(_evaluator(model, values)(text), dtype=float)
+
+
+def evaluate_in(
+    operations: Mapping[str, Callable[..., Any]],
+    model: Model,
+    texts: Sequence[str],
+    values: Mapping[str, Any],
+) -> list[Any]:
+    """Expressions in another arithmetic. The `operations` are called in the same order every time."""
+    return list(map(_evaluator(model, values, operations), texts))
 
 
 def slopes(model: Model, texts: Sequence[str], values: Mapping[str, Any], names: Sequence[str]) -> Floats:
@@ -48,7 +60,7 @@ def slopes(model: Model, texts: Sequence[str], values: Mapping[str, Any], names:
     shape = (*np.broadcast_shapes(*map(np.shape, values.values())), len(names))
     for name, direction in zip(names, np.eye(len(names)), strict=True):
         point[name] = point[name] + 1j * _COMPLEX_STEP * direction
-    value = _evaluator(model, point, analytic=True)
+    value = _evaluator(model, point, _ANALYTIC)
     with np.errstate(all="ignore"):
         rows = [np.broadcast_to(np.imag(value(text)) / _COMPLEX_STEP, shape) for text in texts]
     return np.stack(rows, axis=-2)

@@ -12,6 +12,7 @@ from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.basins import basin_map
 from engine.dynamics.equilibria import all_equilibria, find_equilibria
 from engine.dynamics.orbits import orbit_diagram
+from engine.dynamics.periodic.maps import iterate_each, linearise_map
 from engine.dynamics.periodic.orbit import Shooting, solve_cycle
 from engine.dynamics.portrait import portrait, sketch
 from engine.dynamics.regions import regime_at, stability_map
@@ -70,6 +71,9 @@ def _diagrams() -> None:
     equilibrium_diagram(model, {}, _MU, budget=_UNLIMITED)
     cycle_diagram(model, {}, _MU, budget=_UNLIMITED)
     Field(Sweep(model, {}, [_MU]), np.zeros(2, bool)).table(np.zeros(2), np.zeros(1))
+    sweep, states = Sweep(built_in("juvenile-adult"), {}), np.ones((1, 1, 2))
+    linearise_map(sweep.system, sweep.values[None], states, np.empty((1, 1, 2)), np.empty((1, 1, 2, 2)))
+    iterate_each(sweep.system, sweep.values[None], np.empty((2, 2)), states)
 
 
 def _all_roots() -> None:

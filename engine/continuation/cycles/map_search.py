@@ -9,16 +9,14 @@ from engine.arrays import Floats
 from engine.budget import Budget
 from engine.continuation.cycles.events import multiplier_events
 from engine.continuation.cycles.families import Family
-from engine.continuation.cycles.map_branch import SPLIT, MapCycleProblem, MapPoint
+from engine.continuation.cycles.map_branch import SPLIT, MapCycleProblem, MapPoint, present_states
 from engine.continuation.cycles.search import Families
 from engine.continuation.follower import Follower, passes_through
 from engine.continuation.locating import NotLocated, Step
 from engine.continuation.results import LONGEST_PERIOD
 from engine.dynamics.sweep import Sweep
-from engine.model.program import FREE
 
 _MOST_FAMILIES = 40
-_ABSENT = 1e-12  # a state's peak, as a share of its typical size
 
 
 class _Doubling(NamedTuple):
@@ -63,8 +61,7 @@ class MapFamilySearch(Families):
         return problem, problem.solve(guess, np.eye(len(guess))[-1])
 
     def _problem(self, states: Floats, period: int) -> MapCycleProblem:
-        present = states.max(axis=0) > _ABSENT * self.sweep.code.scale(self.sweep.values)
-        return MapCycleProblem(self.sweep, period, present | (self.sweep.system.kinds == FREE))
+        return MapCycleProblem(self.sweep, period, present_states(self.sweep, states))
 
     def _follow_doublings(self) -> None:
         while self._doublings:

@@ -11,10 +11,38 @@ from engine.dynamics.integrate.iteration import iterate
 from engine.dynamics.periodic.floquet import NEUTRAL_MULTIPLIER, map_multipliers
 from engine.dynamics.results import Cycle
 from engine.dynamics.roots.search import SPREAD
+from engine.jit import call, inner_kernel
 from engine.model.compiled import Compiled, System
 from engine.model.program import FREE
 
 _STARTS = 40
+
+
+@inner_kernel
+def linearise_map(
+    system: System, parameters: Floats, states: Floats, images: Floats, jacobians: Floats
+) -> None:
+    """The image and the Jacobian at each of `states[k]`, for `parameters[k]`. Stocks are held at zero."""
+    n = states.shape[2]
+    for k in range(len(states)):
+        for j in range(states.shape[1]):
+            call(system.plain, states[k, j], parameters[k], images[k, j])
+            call(system.plain_jacobian, states[k, j], parameters[k], jacobians[k, j])
+            for i in range(n):
+                if system.kinds[i] != FREE and images[k, j, i] < 0:
+                    images[k, j, i] = 0.0
+                    for column in range(n):
+                        jacobians[k, j, i, column] = 0.0
+
+
+@inner_kernel
+def iterate_each(system: System, parameters: Floats, orbit: Floats, tails: Floats) -> None:
+    """Carry on each of `tails` for the length of the workspace `orbit`. One that escapes ends in NaN."""
+    for k in range(len(tails)):
+        bounded = iterate(system, parameters[k], tails[k, -1], orbit) == len(orbit)
+        for j in range(tails.shape[1]):
+            for i in range(tails.shape[2]):
+                tails[k, j, i] = orbit[j - tails.shape[1], i] if bounded else np.nan
 
 
 def map_cycle(system: System, values: Floats, state: Floats, period: int) -> Cycle:
