@@ -124,20 +124,20 @@ def test_a_pitchfork_that_symmetry_keeps_is_a_curve():
 
 def test_curves_of_maps():
     henon = system({"x": "1 - a*x^2 + y", "y": "b*x"}, {"a": 0, "b": 1}, "discrete")
-    found = whole(henon, {}, Axis("a", -1.5, 1.5), Axis("b", -1.2, 1.2))
+    found = whole(henon, {}, Axis("a", -1.5, 1.5), Axis("b", -1.2, 1.2), cycles=False)
     assert special(found) == [at("bogdanov-takens", -1, -1)]
     for kind, factor in (("fold", -0.25), ("period-doubling", 0.75)):
         a, b = points_of(found, kind)
         assert a == pytest.approx(factor * (1 - b) ** 2, abs=1e-8)
 
-    found = whole(STAGES, ORBIT_SWEEP, Axis("a", 0, 2), Axis("f2", 0.1, 3.6))
+    found = whole(STAGES, ORBIT_SWEEP, Axis("a", 0, 2), Axis("f2", 0.1, 3.6), cycles=False)
     a, f2 = points_of(found, "neimark-sacker")
     assert a[f2.argmax()] == pytest.approx(32 / 63, rel=1e-8)
 
 
 def test_a_neimark_sacker_curve_stops_at_its_resonances():
     model = system({"x": "y", "y": "a*y - b*x + x^2"}, {"a": 0, "b": 1}, "discrete", (-1, 1))
-    found = curve_map(model, {}, Axis("a", -2.5, 1), Axis("b", 0.5, 1.4))
+    found = curve_map(model, {}, Axis("a", -2.5, 1), Axis("b", 0.5, 1.4), cycles=False)
     ends = [
         (curve.endings[end], *curve.points[end])
         for curve in found.curves
