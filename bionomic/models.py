@@ -52,6 +52,7 @@ class Description(Result):
     definitions: dict[str, str]
     parameters: tuple[Parameter, ...]
     presets: tuple[Preset, ...]
+    period: str = ""  # of the seasons
 
     def __repr__(self) -> str:
         change = "next value" if self.time == "discrete" else "rate of change"
@@ -66,6 +67,7 @@ class Description(Result):
             ("preset", "label"): [(each.name, each.label) for each in self.presets],
         }
         title = f"{cell_text(self.name)}, in {self.time} time"
+        title += f", with seasons of period {cell_text(self.period)}" if self.period else ""
         return "\n\n".join([title, *(table(headings, rows) for headings, rows in tables.items() if rows)])
 
 

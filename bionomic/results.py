@@ -32,6 +32,11 @@ def by_state(model: Model, values: Iterable[Value]) -> dict[str, Value]:
     return {name: value.item() if isinstance(value, np.generic) else value for name, value in named}
 
 
+def without_none(table: dict[str, Any], *names: str) -> dict[str, Any]:
+    """For fields that only some kinds of model have."""
+    return {name: value for name, value in table.items() if value is not None or name not in names}
+
+
 def _field_names(record: Any) -> list[str]:
     return [field.name for field in fields(record)]
 

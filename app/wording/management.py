@@ -32,6 +32,7 @@ _ABSENCES = {
     "no-profit": N_("No {points}: the model declares no profit."),
     "no-surplus": N_("No {points}: the stock does not persist even without fishing."),
     "no-steady-state": N_("No {points}: no steady state was found with the fishing held constant."),
+    "seasonal": N_("No {points}: it is found only for equations that do not change with the seasons."),
     "no-peak": N_("No {points}: the yield has no highest point."),
     "no-balance": N_("No {points}: fishing pays at every stock that can be held, so entry never stops."),
     "mining": N_("No {points}: at this discount rate it pays to run the stock down."),

@@ -8,7 +8,7 @@ from bionomic.analyses.cycles import Cycle, named_cycle
 from bionomic.inputs import SECONDS, Values, Vary, allowance, axes, settings
 from bionomic.isolation import own_engine
 from bionomic.models import ModelSource
-from bionomic.results import Result, by_state
+from bionomic.results import Result, by_state, without_none
 from bionomic.wording.completeness import totals_text
 from bionomic.wording.stops import partial_lines
 from bionomic.wording.tables import cell_text, table
@@ -18,6 +18,7 @@ from engine.continuation.results import BifurcationKind, Criticality, Ending
 from engine.continuation.stops import Stop, partial_reasons
 from engine.model import Axis, Model
 from engine.model.schema import Total
+from engine.model.seasons import period_of
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,11 @@ class Bifurcation(Result):
         return {name: value for name, value in super().to_dict().items() if value is not None}
 
 
-def named_bifurcation(model: Model, point: results.Bifurcation) -> Bifurcation:
-    return Bifurcation._of(point, state=by_state(model, point.state))
+def named_bifurcation(model: Model, values: Values, point: results.Bifurcation) -> Bifurcation:
+    period = point.period
+    if period and model.period:
+        period *= period_of(model, {**values, **point.parameters})
+    return Bifurcation._of(point, state=by_state(model, point.state), period=period)
 
 
 def bifurcation_table(points: Sequence[Bifurcation], partial: bool) -> str:
@@ -84,9 +88,21 @@ class Branch(Result):
     has_jacobian: bool  # if False, stability is undecided along the whole branch
     endings: tuple[Ending, Ending]
     stops: tuple[Stop, ...]  # the exact cause of each ending
+    min: dict[str, Floats] | None = None  # within the year, where the `states` begin yearly cycles
+    max: dict[str, Floats] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return without_none(super().to_dict(), "min", "max")
 
     def __repr__(self) -> str:
         return f"<Branch {cell_text(self.name) or 'of equilibria'}: {_stretch(self.values, self.stops)}>"
+
+
+def _named_branch(model: Model, branch: results.Branch) -> Branch:
+    low, high = (
+        None if each is None else by_state(model, each.T) for each in (branch.minimum, branch.maximum)
+    )
+    return Branch._of(branch, states=by_state(model, branch.states.T), min=low, max=high)
 
 
 @dataclass(frozen=True, repr=False)
@@ -143,7 +159,14 @@ class Branches(Result):
                 for k, end in zip((0, -1), branch.stops, strict=True)
             )
             lines.append(f"Cycles from {first} to {last}.")
-        if self.longest_period:
+        if any(branch.min for branch in self.branches):
+            lines.append(
+                "The branches are of yearly cycles, and a state is the one with which the year begins."
+            )
+            lines += [f"Cycles of up to {self.longest_period} years are followed."] * bool(
+                self.longest_period
+            )
+        elif self.longest_period:
             lines.append(f"Cycles are followed up to period {self.longest_period}.")
         return "\n".join(lines + totals_text(self.totals) + partial_lines(self.partial_reasons))
 
@@ -172,13 +195,15 @@ def branches(
     periodic = (
         cycle_diagram(model, values, axis, budget=allowed) if cycles else results.CycleDiagram(axis, (), ())
     )
-    points = [named_bifurcation(model, point) for point in steady.bifurcations + periodic.bifurcations]
+    points = [
+        named_bifurcation(model, values, point) for point in steady.bifurcations + periodic.bifurcations
+    ]
     points.sort(key=lambda point: point.parameters[axis.name])
     return Branches(
         parameters=values,
         bifurcations=tuple(point for point in points if point.feasible),
         infeasible_bifurcations=tuple(point for point in points if not point.feasible),
-        branches=tuple(Branch._of(each, states=by_state(model, each.states.T)) for each in steady.branches),
+        branches=tuple(_named_branch(model, each) for each in steady.branches),
         cycle_branches=tuple(
             CycleBranch._of(each, cycles=tuple(named_cycle(model, cycle) for cycle in each.cycles))
             for each in periodic.branches
@@ -187,6 +212,6 @@ def branches(
         partial_reasons=partial_reasons(steady.partial_reasons + periodic.partial_reasons),
         axis=axis,
         totals=steady.totals,
-        longest_period=results.LONGEST_PERIOD if cycles and model.discrete else None,
+        longest_period=results.LONGEST_PERIOD if cycles and (model.discrete or model.period) else None,
         connections=tuple(_named_connection(model, each) for each in periodic.connections),
     )

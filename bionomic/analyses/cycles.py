@@ -1,11 +1,13 @@
 """The cycles at one parameter point."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from bionomic.inputs import SECONDS, Values, allowance, settings
 from bionomic.isolation import own_engine
 from bionomic.models import ModelSource
-from bionomic.results import Listing, Result, by_state
+from bionomic.results import Listing, Result, by_state, without_none
+from bionomic.wording.seasons import repetition
 from bionomic.wording.stops import partial_lines
 from bionomic.wording.tables import table
 from engine.arrays import Floats
@@ -24,22 +26,28 @@ class Cycle(Result):
     log10_min: dict[str, float]
     period_error: float  # estimated, and relative
     _orbit: results.Cycle = field(repr=False, compare=False)
+    years: int | None = None  # in a seasonal model, how many of its periods the cycle takes
+
+    def to_dict(self) -> dict[str, Any]:
+        return without_none(super().to_dict(), "years")
 
     @property
     def times(self) -> Floats:
         """Through one period."""
-        return self._orbit.times
+        return (self._orbit.years or self._orbit).times
 
     @property
     def states(self) -> dict[str, Floats]:
         """Each state at `times`. The orbit is left out of `to_dict`, since a branch has hundreds of them."""
-        return dict(zip(self.min, self._orbit.states.T, strict=True))
+        return dict(zip(self.min, (self._orbit.years or self._orbit).states.T, strict=True))
 
 
 def named_cycle(model: Model, cycle: results.Cycle) -> Cycle:
-    trivial = () if model.discrete else (1 + 0j,)
+    trivial = () if model.discrete or model.period else (1 + 0j,)
     return Cycle._of(
         cycle,
+        period=float(cycle.years.times[-1]) if cycle.years else cycle.period,
+        years=round(cycle.period) if cycle.years else None,
         multipliers=tuple(sorted(map(complex, (*trivial, *cycle.multipliers)), key=abs, reverse=True)),
         largest_nontrivial_multiplier=float(abs(cycle.multipliers[0])),
         min=by_state(model, cycle.minimum),
@@ -63,7 +71,7 @@ class Cycles(Listing[Cycle]):
     def __repr__(self) -> str:
         rows = [
             [
-                cycle.period,
+                f"{cycle.period:.7g} ({repetition(cycle.years)})" if cycle.years else cycle.period,
                 "undecided" if cycle.stable is None else cycle.stable,
                 cycle.largest_nontrivial_multiplier,
                 *(f"{low:.5g} to {cycle.max[name]:.5g}" for name, low in cycle.min.items()),

@@ -19,6 +19,7 @@ _ABSENCES = {
     "no-peak": "the value has no highest point",
     "no-balance": "fishing pays at every stock that can be held, so there is no steady state",
     "mining": "at this discount rate it pays to run the stock down",
+    "seasonal": "it is found only for equations that do not change with the seasons",
 }
 
 
@@ -66,6 +67,8 @@ class References(Result):
             if (point := getattr(self, name))
         ]
         lines = [table([*headings, "stable", "landing tax"], rows)]
+        if self._model.period:
+            lines.append("\nThese are means over a yearly cycle. MSY and MEY hold one effort all year round.")
         if self.optimal:
             lines.append(f"\nThe optimum is for a discount rate of {cell_text(self.discount)}.")
         lines += [f"No {_NAMES[name]}: {_ABSENCES[reason]}." for name, reason in self.absent.items()]

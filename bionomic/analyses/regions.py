@@ -22,6 +22,7 @@ from engine.model.schema import Total
 
 GRID = 65
 _WORDS = {"fleet-leaves": "fleet leaves", "unbounded": "unbounded growth"}
+_SEASONAL_WORDS = {"steady": "yearly cycle", "cycles": "cycles of several years"}
 _MARKS = string.ascii_letters + string.digits
 
 
@@ -79,7 +80,8 @@ def _outcome_label(model: Model, outcome: Outcome) -> str:
     absent = ", ".join(name for name in outcome.absent if name not in implied.get(outcome.kind, ()))
     if outcome.kind == "excluded":
         return f"{absent} excluded"
-    return _WORDS.get(outcome.kind, outcome.kind) + (f" without {absent}" if absent else "")
+    words = _WORDS | _SEASONAL_WORDS if model.period else _WORDS
+    return words.get(outcome.kind, outcome.kind) + (f" without {absent}" if absent else "")
 
 
 def _label(model: Model, regime: Regime) -> str:
@@ -119,7 +121,7 @@ def regions(
         outcomes=tuple(regime.outcomes for regime in found.regimes),
         cells=found.cells,
         curves=tuple(map(BifurcationCurve._of, curves.curves)),
-        bifurcations=tuple(named_bifurcation(model, point) for point in curves.bifurcations),
+        bifurcations=tuple(named_bifurcation(model, values, point) for point in curves.bifurcations),
         partial=found.partial or curves.partial,
         totals=curves.totals,
         partial_reasons=partial_reasons([*curves.partial_reasons, *found.partial_reasons]),

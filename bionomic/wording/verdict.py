@@ -89,7 +89,12 @@ def statement(verdict: Verdict, voice: Voice, *, pending: bool = False) -> State
     """`pending` says that what is missing is still being worked out."""
     _, ahead = voice.say, verdict.prospect
     waiting = pending and verdict.status == "undetermined"
-    headline = (_today(ahead, voice), _heading(ahead, voice, pending), _worry(verdict, voice))
+    headline = (
+        _today(ahead, voice),
+        _heading(ahead, voice, pending),
+        _seasons(ahead, voice),
+        _worry(verdict, voice),
+    )
     values = {"today": voice.stock(ahead.today), "limit": voice.stock(ahead.limit)}
     figures = (
         _("Today {today}; BMSY {bmsy}; limit {limit}.", bmsy=voice.stock(ahead.bmsy), **values)
@@ -157,6 +162,19 @@ def _heading(ahead: Prospect, voice: Voice, pending: bool) -> str:
     return _("It settles {when} at {level}.", when=voice.when(ahead.arrival_time), level=level)
 
 
+def _seasons(ahead: Prospect, voice: Voice) -> str:
+    """The heading gives yearly means, which hide the trough."""
+    _, later = voice.say, ahead.long_run
+    if later.fate.collapses or not later.seasons or not later.stock or not ahead.whole:
+        return ""
+    values = {"low": voice.stock(later.seasons[0]), "high": voice.stock(later.seasons[1])}
+    if values["low"] == values["high"]:
+        return ""
+    if later.seasons[0] < ahead.limit <= later.stock[0]:
+        return _("But the seasons take it between {low} and {high}, and so below the limit.", **values)
+    return _("The seasons take it between {low} and {high}.", **values)
+
+
 def _collapse(ahead: Prospect, voice: Voice) -> str:
     _, time, below = voice.say, ahead.collapse_time, ahead.below_limit_time
     if time == 0:
@@ -204,7 +222,8 @@ def _details(verdict: Verdict, voice: Voice, pending: bool) -> Iterator[str]:
     if "bound-below-limit" in verdict.dangers and ahead.below_limit_time:
         yield _("It first falls below the limit {when}.", when=voice.when(ahead.below_limit_time))
     if fate.cycle:
-        yield _("A cycle takes {period}.", period=voice.duration(fate.cycle.period))
+        period = fate.cycle.years.times[-1] if fate.cycle.years else fate.cycle.period
+        yield _("A cycle takes {period}.", period=voice.duration(period))
     elif fate.outcome.kind == "chaos":
         yield _("Its swings never repeat, and cannot be forecast far ahead.")
     if fate.outcome.kind == "fleet-leaves":

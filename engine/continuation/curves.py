@@ -15,6 +15,7 @@ from engine.continuation.results import CurveMap
 from engine.continuation.stops import PartialReason, partial_reasons
 from engine.model.inputs import check_axis
 from engine.model.schema import Axis, Model
+from engine.model.seasons import stroboscopic
 
 _LINES = (0.5137, 0.2571, 0.7643, 0.0113, 0.9871)
 
@@ -30,6 +31,7 @@ def curve_map(
 ) -> CurveMap:
     """The curves and their codimension-two points. The curves of `cycles` take longest and come last, so the
     budget's listener gets the rest as a preview."""
+    model = stroboscopic(model)
     budget, sweep = budget or Budget(90), working_sweep(model, parameters, [x, y])
     loops = ConnectionCurveSearch(sweep, budget)
     search, folds = CurveSearch(sweep, budget), CycleFoldSearch(sweep, budget, loops.from_family)

@@ -12,6 +12,7 @@ from engine.continuation.results import Bifurcation, CycleBranch, CycleDiagram
 from engine.continuation.stops import PartialReason, partial_reasons
 from engine.model.inputs import check_axis
 from engine.model.schema import Axis, Model
+from engine.model.seasons import stroboscopic
 
 _POSITIONS = (0.517, 0.263, 0.771, 0.131, 0.389, 0.643, 0.893, 0.031, 0.983)
 
@@ -20,7 +21,7 @@ def cycle_diagram(
     model: Model, parameters: Mapping[str, float], axis: Axis, *, budget: Budget | None = None
 ) -> CycleDiagram:
     """A map's cycles are followed up to a period of `LONGEST_PERIOD`. The budget's listener gets previews."""
-    budget, axis = budget or Budget(60), check_axis(model, axis)
+    budget, axis, model = budget or Budget(60), check_axis(model, axis), stroboscopic(model)
     if not model.discrete and len(model.states) < 2:
         return CycleDiagram(axis, (), ())
     sweep = working_sweep(model, parameters, [axis])

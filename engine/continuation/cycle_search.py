@@ -7,7 +7,13 @@ stable cycle round a fold.
 from collections.abc import Mapping
 
 from engine.budget import Budget
-from engine.continuation.cycles.at_point import crossing_cycles, distinct_cycles, search_axes, short_periods
+from engine.continuation.cycles.at_point import (
+    crossing_cycles,
+    distinct_cycles,
+    search_axes,
+    short_periods,
+    yearly_cycles,
+)
 from engine.continuation.cycles.search import FamilySearch
 from engine.continuation.cycles.seeds import simulated_cycles
 from engine.continuation.equilibria.faces import working_sweep
@@ -20,7 +26,7 @@ from engine.model.schema import Model
 
 
 def find_cycles(model: Model, parameters: Mapping[str, float], *, budget: Budget | None = None) -> CycleSet:
-    """For a map: its stable cycles, and unstable ones of short period."""
+    """For a map: its stable cycles, and unstable ones of short period. So too, with seasons, the yearly."""
     budget, here = budget or Budget(30), Sweep.on_level(model, parameters)
     model = here.model
     classifier, values = AttractorClassifier(here, here.values), here.named(here.values)
@@ -28,6 +34,8 @@ def find_cycles(model: Model, parameters: Mapping[str, float], *, budget: Budget
     found = [classifier.cycle(*each) for each in simulated]
     if model.discrete:
         found += search_map_cycles(here.code, here.values, short_periods(filter(None, found)))
+    if model.period:
+        found += yearly_cycles(classifier)
     for axis in search_axes(model, values) if len(model.states) > 1 and not model.discrete else ():
         budget.report(0.2, CycleSet(distinct_cycles(found, scale), True, ("preview",)))
         sweep = working_sweep(model, values, [axis])

@@ -92,6 +92,9 @@ class Branch:
     has_jacobian: bool  # if False, stability is undecided along the whole branch
     endings: tuple[Ending, Ending]
     stops: tuple[Stop, ...] = ()  # the exact cause of each ending
+    # In a seasonal model the `states` begin a yearly cycle, and these are its extremes. Shaped alike.
+    minimum: Floats | None = None
+    maximum: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ def basin_map(
         labels[done] = catalogue.number(ends[done])
         return labels
 
-    planar_flow = len(base) == 2 and not model.discrete
+    planar_flow = len(base) == 2 and not sweep.model.discrete
     box = (x, y) if across == 0 else (y, x)
     curves: tuple[Curve, ...] = saddle_separatrices(classifier, box) if planar_flow else ()
     for labels, done, final in refine(grid, 32, label):

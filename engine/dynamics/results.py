@@ -47,7 +47,19 @@ Reason = Literal[
 
 
 @dataclass(frozen=True)
+class Path:
+    """A cycle of a seasonal model in continuous time, from the start of a period."""
+
+    times: Floats
+    states: Floats  # (len(times), n)
+    minimum: tuple[float, ...]  # between the samples too
+    maximum: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Equilibrium:
+    """In a seasonal model it is a yearly cycle, and `state` is where each period begins."""
+
     state: tuple[float, ...]
     name: str  # from the model file, or empty
     absent: tuple[str, ...]  # states that are exactly zero and cannot be less
@@ -57,6 +69,15 @@ class Equilibrium:
     eigenvalues: tuple[complex, ...] | None  # multipliers for a map; the least stable first
     recovery_time: float | None  # for a small disturbance to shrink by a factor e
     isolated: bool = True  # False for one sample of a whole curve of equilibria
+    year: Path | None = field(default=None, compare=False)  # of a feasible yearly cycle
+
+    @property
+    def minimum(self) -> tuple[float, ...]:
+        return self.year.minimum if self.year else self.state
+
+    @property
+    def maximum(self) -> tuple[float, ...]:
+        return self.year.maximum if self.year else self.state
 
 
 @dataclass(frozen=True)
@@ -86,7 +107,10 @@ class Trajectory:
 
 @dataclass(frozen=True)
 class Cycle:
-    """A periodic orbit. For a map the period is whole, and `states` are its points."""
+    """A periodic orbit. For a map the period is whole, and `states` are its points.
+
+    So it is in a seasonal model, counted in periods of the seasons. The extremes are then those of `years`.
+    """
 
     period: float
     stable: bool | None
@@ -98,6 +122,7 @@ class Cycle:
     maximum: tuple[float, ...]
     log10_min: tuple[float, ...]
     error: float  # estimated relative error of the period
+    years: Path | None = None
 
 
 @dataclass(frozen=True, order=True)

@@ -6,29 +6,35 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from engine.arrays import Floats
+from engine.dynamics.seasons.period_map import code_of
 from engine.errors import InputError
-from engine.model.compiled import compiled
 from engine.model.conservation import conserved_totals, on_level
 from engine.model.in_use import model_in_use
 from engine.model.inputs import check_axis, parameter_vector
 from engine.model.schema import Axis, Model, Total
+from engine.model.seasons import check_period, stroboscopic
 
 LARGEST_GRID = 513
 
 
 class Sweep:
-    """A position in the sweep is one fraction for each axis, from 0 at its low end to 1 at its high end."""
+    """A position in the sweep is one fraction for each axis, from 0 at its low end to 1 at its high end.
+
+    A seasonal model becomes its period map here, so that all that follows takes it as it would any map.
+    """
 
     def __init__(self, model: Model, parameters: Mapping[str, float], axes: Sequence[Axis] = ()) -> None:
         if len({axis.name for axis in axes}) < len(axes):
             raise InputError("Choose two different parameters for the axes.")
-        self.model = model
+        self.model = stroboscopic(model)
         self.totals: tuple[Total, ...] = ()
-        self.code = compiled(model)
-        self.system = self.code.system
         self.axes = tuple(check_axis(model, axis) for axis in axes)
+        self.code = code_of(model, [axis.name for axis in axes])
+        self.system = self.code.system
         self.values = parameter_vector(model, parameters)
         self.varied = np.array([model.parameter_names.index(axis.name) for axis in axes], dtype=np.int64)
+        for share in (0.0, 0.37, 1.0)[: 1 + 2 * len(axes)] if model.period else ():
+            check_period(model, self.named(self.at([share] * len(axes))))
 
     @classmethod
     def in_use(cls, model: Model, parameters: Mapping[str, float], axes: Sequence[Axis] = ()) -> "Sweep":

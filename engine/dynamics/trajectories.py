@@ -22,11 +22,14 @@ from engine.dynamics.integrate.state import (
     WAS_STIFF,
 )
 from engine.dynamics.results import DEFAULT_THRESHOLD, Reason, Trajectory
-from engine.model.compiled import Compiled, compiled
+from engine.dynamics.seasons.paths import run_through, sample_times
+from engine.dynamics.seasons.period_map import PeriodMap, code_of
+from engine.model.compiled import Compiled
 from engine.model.in_use import model_in_use
 from engine.model.inputs import check_horizon, parameter_vector, start_vector
 from engine.model.program import FRAGILE_BELOW, FREE, NO_LOGARITHM, SINGULAR
 from engine.model.schema import Model
+from engine.model.seasons import check_period
 
 _STATUSES: tuple[Literal["done", "budget", "unbounded", "failed"], ...] = (
     "done",
@@ -52,24 +55,31 @@ def simulate(
 ) -> Trajectory:
     """Integrate a flow, or iterate a map, from `start` until `horizon`."""
     model = model_in_use(model, parameters)
-    code, values, state = compiled(model), parameter_vector(model, parameters), start_vector(model, start)
+    check_period(model, parameters)
+    code, values, state = code_of(model), parameter_vector(model, parameters), start_vector(model, start)
     horizon, system = check_horizon(horizon), code.system
     stock, floor = collapse_floor(model, parameters, threshold)
-    if model.discrete:
+    if model.discrete and not model.period:
         return _iterate(model, code, values, state, int(horizon), stock, floor, most_points)
     n = len(state)
     samples, lowest, zero_times = np.empty((max(most_points, 4), 1 + n)), np.empty(n), np.full(n, np.nan)
     level = float(flow_coordinates(system, np.full(n, floor))[stock])
-    count, status, collapse, clock = integrate(
-        system, values, flow_coordinates(system, state), horizon, tolerance, most_steps, stock, level,
-        samples, lowest, zero_times,
-    )  # fmt: skip
-    points = samples[:count, 1:].copy()  # NumPy is several times as quick on a contiguous array
+    begin = flow_coordinates(system, state)
+    if isinstance(code, PeriodMap):
+        times = sample_times(code, values, horizon, len(samples))
+        run = run_through(code, values, begin, times, tolerance, most_steps, stock, level)
+        times, points, lowest, _, zero_times, status, collapse, clock = run
+    else:
+        count, status, collapse, clock = integrate(
+            system, values, begin, horizon, tolerance, most_steps, stock, level, samples, lowest, zero_times
+        )
+        # NumPy is several times as quick on a contiguous array.
+        times, points = samples[:count, 0].copy(), samples[:count, 1:].copy()
     states = own_units(system, points)
     states[0] = state
     log10 = log10_states(system, points)
     return Trajectory(
-        times=samples[:count, 0].copy(),
+        times=times,
         states=states,
         log10=log10,
         log10_min=tuple(log10_states(system, lowest).tolist()),
@@ -101,8 +111,10 @@ def _could_leave_zero(model: Model, code: Compiled, values: Floats, state: Float
     doubtful = (state == 0) & (code.system.kinds == SINGULAR)
     if not doubtful.any():
         return ()
+    if isinstance(code, PeriodMap):
+        state, values, code = np.append(state, 0.0), np.append(values, float(code.closes)), code.flow
     growth = code.flow_rates(flow_coordinates(code.system, state), values)
-    return tuple(np.array(model.state_names)[doubtful & (growth == np.inf)].tolist())
+    return tuple(np.array(model.state_names)[doubtful & (growth[: len(doubtful)] == np.inf)].tolist())
 
 
 def _iterate(

@@ -15,12 +15,21 @@ from engine.dynamics.results import Fate, Outcome
 from engine.fishery.policy import years as kernel
 from engine.fishery.roles import roles_of
 from engine.fishery.schedule import Case, Schedule
-from engine.fishery.transform import apply_policy, last_change, repeats_yearly, varies_in_time
+from engine.fishery.transform import (
+    apply_policy,
+    last_change,
+    repeats_each_year,
+    repeats_yearly,
+    seasonal_levers,
+    varies_in_time,
+)
 from engine.model.schema import Model
+from engine.model.seasons import period_of
 
 LENGTHS = (160, 640, 2560)  # years after the last change, each tried if the one before decides nothing
 _MOST_CREEP = 1e6  # a larger multiple of catchability means nothing, and strains the integrator
 _TOLERANCE = 1e-8
+_PARTS = 24  # of a year with seasons, for its trough
 # The stock's range over a run's last quarter, as a share of its size, and that range over the one before.
 _STILL, _NEARLY_STILL, _CONVERGING, _SHRINKING = 1e-6, 1e-3, 0.2, 0.9
 _RARE, _GONE = 1e-2, 1e-9  # shares of a state's typical size
@@ -34,6 +43,12 @@ class LongRun:
     fate: Fate
     stock: tuple[float, float] | None = None  # the lowest and the highest in the end, if known
     state: tuple[float, ...] = ()  # from which the long-run model takes over
+    # With seasons, `stock` is of yearly means, and this is its lowest and its highest at any moment.
+    seasons: tuple[float, float] | None = None
+
+    @property
+    def trough(self) -> float | None:
+        return self.seasons[0] if self.seasons else self.stock[0] if self.stock else None
 
 
 class LongerRun(NamedTuple):
@@ -42,11 +57,17 @@ class LongerRun(NamedTuple):
     scale: Floats
     collapse_time: float | None
     whole: bool
+    times: Floats  # at which each stretch of a year begins
+    path: Floats  # and the states then
 
 
-def run_longer(case: Case, years: int) -> LongerRun:
+def has_seasons(case: Case) -> bool:
+    return bool(case.model.period or seasonal_levers(case.model, case.policy))
+
+
+def run_longer(case: Case, years: int, parts: int = 1) -> LongerRun:
     """The run without chance, year by year, for any number of years."""
-    schedule, count = Schedule(case, years, 1, _TOLERANCE), len(case.model.states)
+    schedule, count = Schedule(case, years, parts, _TOLERANCE), len(case.model.states)
     runs, path = schedule.run_without_chance()
     collapse, done = runs.endings[0, kernel.COLLAPSE_TIME], int(runs.endings[0, kernel.YEARS_DONE])
     return LongerRun(
@@ -55,6 +76,8 @@ def run_longer(case: Case, years: int) -> LongerRun:
         scale=schedule.typical_sizes()[:count],
         collapse_time=None if math.isnan(collapse) else float(collapse),
         whole=done == years,
+        times=np.append(schedule.begins, years),
+        path=path[:, :count],
     )
 
 
@@ -71,21 +94,36 @@ def long_run(case: Case, *, patient: bool = True, solve_cycle: bool = True) -> L
 
     A policy that goes on varying is run for up to 2560 years more, or 160 unless `patient`.
     """
-    if varies_in_time(case.model, case.policy):
-        return _by_years(case, lengths(case), patient)
+    # Running the years is much quicker than searching a period map for all its yearly cycles.
+    yearly = case.model.period and repeats_each_year(case.model)
+    if yearly or varies_in_time(case.model, case.policy):
+        return _by_years(case, lengths(case), patient, _PARTS if solve_cycle and has_seasons(case) else 1)
     start, collapsed = case.start, False
     if case.policy:
-        run = run_longer(case, last_change(case.policy))
+        end = _next_period(case, last_change(case.policy))
+        run = run_longer(case, math.ceil(end), 4 * _PARTS if case.model.period else 1)
         if not run.whole:
             return _cut_short(run)
-        start, collapsed = _named(case.model, run.states[-1]), run.collapse_time is not None
+        start, collapsed = _state_at(case, run, end), run.collapse_time is not None
     later = _handed_over(case, start, solve_cycle)
     return replace(later, fate=replace(later.fate, collapses=later.fate.collapses or collapsed))
 
 
+def _next_period(case: Case, time: float) -> float:
+    """The long-run model takes over as its seasons begin, which need not be with a year."""
+    if repeats_each_year(case.model):
+        return time
+    period = period_of(case.model, case.parameters)
+    return period * math.ceil(time / period - 1e-9)
+
+
+def _state_at(case: Case, run: LongerRun, time: float) -> dict[str, float]:
+    return _named(case.model, np.array([np.interp(time, run.times, each) for each in run.path.T]))
+
+
 def _handed_over(case: Case, start: Mapping[str, float], solve_cycle: bool) -> LongRun:
     """Where the long-run model leads from `start`."""
-    managed = apply_policy(case.model, case.parameters, case.policy)
+    managed = apply_policy(case.model, case.parameters, case.policy, seasonal=True)
     fate = find_fate(
         managed.model, managed.parameters, start, threshold=case.threshold, solve_cycle=solve_cycle
     )
@@ -97,6 +135,13 @@ def from_fate(model: Model, fate: Fate) -> LongRun:
     if model.fishery is None:
         return LongRun(fate)
     stock = model.state_names.index(model.fishery.stock)
+    if path := (fate.equilibrium and fate.equilibrium.year) or (fate.cycle and fate.cycle.years):
+        count = round(fate.cycle.period) if fate.cycle else 1
+        years = np.arange(len(path.times))[:-1].reshape(count, -1)
+        areas = np.diff(path.times) * (path.states[1:, stock] + path.states[:-1, stock]) / 2
+        means = areas[years].sum(axis=1) * count / path.times[-1]
+        extremes = (path.minimum[stock], path.maximum[stock])
+        return LongRun(fate, (float(means.min()), float(means.max())), seasons=extremes)
     if fate.equilibrium:
         return LongRun(fate, (fate.equilibrium.state[stock],) * 2)
     return LongRun(fate, (fate.cycle.minimum[stock], fate.cycle.maximum[stock]) if fate.cycle else None)
@@ -114,35 +159,50 @@ def _cut_short(run: LongerRun) -> LongRun:
     return LongRun(Fate(UNDETERMINED_OUTCOME, reason="solver-failed"))
 
 
-def _by_years(case: Case, tried: list[int], patient: bool) -> LongRun:
+def _by_years(case: Case, tried: list[int], patient: bool, parts: int) -> LongRun:
     for length in tried if patient else tried[:1]:
-        run = run_longer(case, length)
+        run = run_longer(case, length, parts)
         if run.collapse_time is not None or not run.whole:
             return _cut_short(run)
         quarter = max((length - last_change(case.policy)) // 4, 2)
         kind, absent = _pattern(run.stock, quarter, length == tried[-1]), _absent(case.model, run, quarter)
-        last, state = run.stock[-quarter:], tuple(_named(case.model, run.states[-1]).values())
+        last, end = run.stock[-quarter:], _next_period(case, length - quarter)
+        state = tuple(_state_at(case, run, length if end == length - quarter else end).values())
         if case.policy.values.get("creep") and length < tried[-1]:
             continue  # a stock that is still today says nothing of what better gear will do
         if kind is None or absent is None:
-            if averaged := _by_averaging(case, run, quarter, length):
+            if has_seasons(case) and not varies_in_time(case.model, case.policy, seasonal=True):
+                if patient and length >= LENGTHS[1]:
+                    later = _handed_over(case, _state_at(case, run, length), parts > 1)
+                    if later.fate.outcome.kind != "undetermined":
+                        return later
+            elif averaged := _by_averaging(case, run, quarter, length, state):
                 return averaged
             continue
         low = last[-1] < collapse_floor(case.model, case.parameters, case.threshold)[1]
         outcome = name_outcome(case.model, kind, absent, bool(low))
         ends = (last[-1], last[-1]) if kind == limit_sets.EQUILIBRIUM else (last.min(), last.max())
         fate = Fate(outcome, collapses=outcome.kind == "collapse")
-        return LongRun(fate, (float(ends[0]), float(ends[1])), state)
+        since = length - (1 if kind == limit_sets.EQUILIBRIUM else quarter)
+        seasons = extremes_since(case, run, since) if parts > 1 else None
+        return LongRun(fate, (float(ends[0]), float(ends[1])), state, seasons)
     # Even a stock that is still moving shows where it is bound.
     reached = (float(last.min()), float(last.max())) if patient else None
     return LongRun(Fate(UNDETERMINED_OUTCOME, reason="unsettled"), reached, state)
 
 
-def _by_averaging(case: Case, run: LongerRun, quarter: int, length: int) -> LongRun | None:
-    """A slow change does not feel the seasons, so the long-run model can finish it, if it does the same."""
+def extremes_since(case: Case, run: LongerRun, time: float) -> tuple[float, float]:
+    stock = run.path[run.times >= time, case.model.state_names.index(roles_of(case.model).stock)]
+    return float(stock.min()), float(stock.max())
+
+
+def _by_averaging(
+    case: Case, run: LongerRun, quarter: int, length: int, state: tuple[float, ...]
+) -> LongRun | None:
+    """A slow change feels no yearly steps, so the long-run model can finish it, if it does the same."""
     if not repeats_yearly(case.policy):
         return None
-    later = _handed_over(case, _named(case.model, run.states[-1]), False)
+    later = _handed_over(case, _named(case.model, np.array(state)), False)
     last, before, earlier = (run.stock[-(k + 1) * quarter :][:quarter] for k in range(3))
     ratio, earlier_ratio = (
         np.ptp(last) / (np.ptp(before) + 1e-300),

@@ -20,6 +20,7 @@ from engine.fishery.transform import apply_policy, lever_parameters
 from engine.model.inputs import default_axis, parameter_named, parameter_values, start_vector
 from engine.model.rewriting import depends_on
 from engine.model.schema import Model
+from engine.model.seasons import sets_the_pace
 
 __all__ = [
     "REACH",
@@ -77,7 +78,7 @@ def _ways(model: Model, values: Mapping[str, float], name: str, reach: float = R
 
 def _in_equations(model: Model) -> list[str]:
     used = set().union(*(depends_on(model, each.equation) for each in model.states))
-    return [name for name in model.parameter_names if name in used]
+    return [name for name in model.parameter_names if name in used and not sets_the_pace(model, name)]
 
 
 def safety_margins(
@@ -172,7 +173,7 @@ def _once_settled(
     case: Case, now: LongRun, ways: list[Way], nearest: bool, budget: Budget
 ) -> tuple[Settled, list[Margin]]:
     """In the long-run model, where each setting that it includes is a parameter."""
-    managed = apply_policy(case.model, case.parameters, case.policy)
+    managed = apply_policy(case.model, case.parameters, case.policy, seasonal=True)
     settled = Settled(Sweep(managed.model, managed.parameters), np.array(now.state), case.threshold, budget)
     if settled.fate.collapses or settled.fate.outcome.kind == "undetermined":
         return settled, []

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.fishery.long_run import LongRun, lengths, long_run, run_longer
+from engine.fishery.long_run import LongRun, extremes_since, has_seasons, lengths, long_run, run_longer
 from engine.fishery.policy.levers import DISCOUNT
 from engine.fishery.projection import Projection, project
 from engine.fishery.reference import msy_under, natural_fishery
@@ -75,12 +75,13 @@ def prospect(
 
 def models_behind(case: Case) -> tuple[Model, ...]:
     """Every model that a `quick` prospect compiles, for a caller that may do no symbolic work itself."""
-    managed, natural = apply_policy(case.model, case.parameters, case.policy), natural_fishery(case)
+    managed = apply_policy(case.model, case.parameters, case.policy, seasonal=True)
+    natural = natural_fishery(case)
     models = [scheduled_model(case).model, model_in_use(managed.model, managed.parameters)]
     for model, values in ((case.model, case.parameters), (natural.model, natural.parameters)):
         fixed = with_fixed_effort(model)
         models.append(model_in_use(fixed, {**values, **dict.fromkeys(controls(fixed), 0.0)}))
-    if catch_text(case.model) and fleet_kind(case.model) != "staged":
+    if catch_text(case.model) and fleet_kind(case.model) != "staged" and not case.model.period:
         models += [swapped_model(fixed, name) for name in controls(fixed)]
     return tuple(dict.fromkeys(models))
 
@@ -93,17 +94,22 @@ def _after_the_horizon(
     case: Case, years: int, later: LongRun, floor: float, below: float | None
 ) -> tuple[LongRun, float | None, float | None]:
     """Run on to find when the stock collapses or passes its limit, and the range of irregular swings."""
-    fate, collapse = later.fate, None
+    fate, collapse, seasonal = later.fate, None, has_seasons(case)
+    stock = case.model.state_names.index(roles_of(case.model).stock)
     irregular = later.stock is None and fate.outcome.kind in ("cycles", "quasi-periodic", "chaos")
-    bound_below = fate.collapses or bool(later.stock and later.stock[0] < floor)
+    bound_below = fate.collapses or (later.trough is not None and later.trough < floor)
     tried = [length for length in lengths(case) if length > years] or [2 * years]
     for length in tried[-2:] if irregular else tried:
-        run = run_longer(case, length)
-        below = _first(np.arange(len(run.stock), dtype=float), run.stock < floor) if below is None else below
+        run = run_longer(case, length, 24 if seasonal else 1)
+        if below is None and seasonal:
+            below = _first(run.times, run.path[:, stock] < floor)
+        elif below is None:
+            below = _first(np.arange(len(run.stock), dtype=float), run.stock < floor)
         collapse = run.collapse_time
         if irregular and run.whole:
             last = run.stock[length // 2 :]
             later = replace(later, stock=(float(last.min()), float(last.max())))
+            later = replace(later, seasons=extremes_since(case, run, length // 2)) if seasonal else later
         if not run.whole or not bound_below or (collapse if fate.collapses else below) is not None:
             break
     if collapse is not None:

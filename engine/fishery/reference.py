@@ -8,10 +8,13 @@ from engine.fishery.policy.levers import DISCOUNT, LASTING_PRESSURES, Policy
 from engine.fishery.roles import (
     catch_text,
     fleet_kind,
+    roles_of,
+    unfished_state,
 )
 from engine.fishery.schedule import Case
 from engine.fishery.stages import HarvestDomain, harvest_domain
 from engine.fishery.transform import Managed, apply_policy
+from engine.fishery.yields import seasonal
 from engine.fishery.yields.finder import PointFinder
 from engine.fishery.yields.results import Absence, ReferencePoint, YieldCurve
 from engine.model.inputs import check_parameter
@@ -43,7 +46,10 @@ def reference_points(
     discount = check_parameter(DISCOUNT, discount)
     if not catch_text(model):
         return References({}, dict.fromkeys(POINTS, "no-catch"), discount)
-    finder = PointFinder(model, parameters, (policy or Policy()).only(*LASTING_PRESSURES))
+    pressures = (policy or Policy()).only(*LASTING_PRESSURES)
+    if model.period:
+        return _seasonal_points(apply_policy(model, parameters, pressures), discount)
+    finder = PointFinder(model, parameters, pressures)
     mey = finder.best(finder.profit) if finder.profit else "no-profit"
     found = {
         "msy": finder.best(finder.catch),
@@ -69,14 +75,31 @@ def reference_points(
     )
 
 
+def _seasonal_points(managed: Managed, discount: float) -> References:
+    model, values = managed.model, managed.parameters
+    found: dict[str, ReferencePoint | Absence] = {
+        "msy": seasonal.best_effort(model, values, profit=False),
+        "mey": seasonal.best_effort(model, values, profit=True),
+        "open_access": seasonal.open_access(model, values),
+        "optimal": "seasonal",
+    }
+    unfished = unfished_state(model, values)
+    return References(
+        points={name: point for name, point in found.items() if isinstance(point, ReferencePoint)},
+        absent={name: point for name, point in found.items() if isinstance(point, str)},
+        discount=discount,
+        unfished=unfished[roles_of(model).stock] if unfished else None,
+    )
+
+
 def natural_fishery(case: Case) -> Managed:
     """Of the pressures, only a change in productivity moves MSY."""
     return apply_policy(case.model, case.parameters, case.policy.only("productivity"))
 
 
 def msy_under(case: Case, *, rough: bool = False) -> tuple[float, float] | None:
-    """BMSY and MSY alone, if there are any. `rough` is for sliders, and gives none for stages."""
-    if not catch_text(case.model) or (rough and fleet_kind(case.model) == "staged"):
+    """BMSY and MSY alone, if there are any. `rough` is for sliders, and gives none for stages or seasons."""
+    if not catch_text(case.model) or (rough and (case.model.period or fleet_kind(case.model) == "staged")):
         return None
     natural = natural_fishery(case)
     return _msy_references(natural.model, tuple(natural.parameters.items()), rough)
@@ -86,6 +109,9 @@ def msy_under(case: Case, *, rough: bool = False) -> tuple[float, float] | None:
 def _msy_references(
     model: Model, values: tuple[tuple[str, float], ...], rough: bool
 ) -> tuple[float, float] | None:
+    if model.period:
+        best = seasonal.best_effort(model, dict(values), profit=False)
+        return None if isinstance(best, str) or not best.fished else (best.stock, best.catch)
     finder = PointFinder(model, dict(values), Policy(), rough)
     msy = finder.best(finder.catch)
     if isinstance(msy, str) or msy == finder.unfished:

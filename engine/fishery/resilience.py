@@ -40,12 +40,15 @@ def _recovery_time(model: Model, parameters: Mapping[str, float], now: Fate, sta
     if not (now.equilibrium and now.equilibrium.recovery_time):
         return None
     stock = model.state_names.index(roles_of(model).stock)
-    steady, horizon = now.equilibrium.state[stock], 10 * now.equilibrium.recovery_time + 10
+    steady: float | Floats = now.equilibrium.state[stock]
+    horizon = 10 * now.equilibrium.recovery_time + 10
     while horizon <= limits.HORIZON:
         named = dict(zip(model.state_names, start.tolist(), strict=True))
         run = simulate(model, parameters, named, horizon, tolerance=1e-8, most_points=40_000)
         if run.status != "done":
             return None
+        if year := now.equilibrium.year:
+            steady = np.interp(run.times % year.times[-1], year.times, year.states[:, stock])
         excess = abs(run.states[:, stock] / steady - 1) - RECOVERED
         last = int(np.flatnonzero(excess > 0).max(initial=-1))
         if last < 0:
@@ -85,7 +88,7 @@ def scenario_resilience(case: Case, *, budget: Budget | None = None) -> Resilien
     later = long_run(replace(case, policy=policy))
     if later.fate.collapses or later.fate.outcome.kind == "undetermined":
         return Resilience(later.fate, None, None, None, None, None)
-    managed = apply_policy(case.model, case.parameters, policy)
+    managed = apply_policy(case.model, case.parameters, policy, seasonal=True)
     start, loss = dict(zip(case.model.state_names, later.state, strict=True)), policy.values.get("loss", 0.5)
     return resilience(
         managed.model, managed.parameters, start, loss=loss, threshold=case.threshold, budget=budget

@@ -10,11 +10,13 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.dynamics.equilibria import find_equilibria
+from engine.dynamics.seasons.paths import yearly_mean
 from engine.errors import InputError
-from engine.model.evaluation import evaluate, stock_capacity
+from engine.model.evaluation import stock_capacity
 from engine.model.inputs import parameter_values
 from engine.model.rewriting import ModelBuilder, depends_on
 from engine.model.schema import Fishery, Fleet, Model, Parameter, State
+from engine.model.seasons import mean_over_seasons
 
 # What sets the catch: an effort that follows its own equation, a fixed effort, a harvest of each stage,
 # or the catch expression alone.
@@ -112,7 +114,10 @@ def controls(fixed: Model) -> tuple[str, ...]:
 
 
 def unfished_state(model: Model, parameters: Mapping[str, float]) -> dict[str, float] | None:
-    """The unfished equilibrium with the largest stock, among those that no other species invades."""
+    """The unfished equilibrium with the largest stock, among those that no other species invades.
+
+    With seasons it is the mean over the yearly cycle.
+    """
     fixed = with_fixed_effort(model)
     stock = fixed.state_names.index(roles_of(model).stock)
     found = [
@@ -123,6 +128,8 @@ def unfished_state(model: Model, parameters: Mapping[str, float]) -> dict[str, f
     # A map's unfished stock may cycle round its fixed point, but no stock stays near a saddle of a flow.
     found = [point for point in found if model.discrete or point.kind != "saddle"]
     best = max(found, key=lambda point: point.state[stock], default=None)
+    if best and best.year:
+        return {name: yearly_mean(fixed, parameters, best.year, name) for name in fixed.state_names}
     return dict(zip(fixed.state_names, best.state, strict=True)) if best else None
 
 
@@ -138,8 +145,8 @@ def _surplus(model: Model, parameters: Mapping[str, Any], shares: Floats) -> tup
     stocks = stock_capacity(model, parameters) * shares
     alone = dict.fromkeys((*model.state_names, roles.effort), 0.0)
     at = {**parameters, **alone, roles.stock: stocks}
-    growth = evaluate(model, change_text(model, state_named(model, roles.stock)), at)
-    return stocks, growth + evaluate(model, roles.catch or "0", at)
+    growth = mean_over_seasons(model, change_text(model, state_named(model, roles.stock)), at)
+    return stocks, growth + mean_over_seasons(model, roles.catch or "0", at)
 
 
 def typical_catch(model: Model, parameters: Mapping[str, float]) -> float:

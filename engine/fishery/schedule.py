@@ -19,12 +19,14 @@ from engine.model.compiled import compiled
 from engine.model.evaluation import evaluate
 from engine.model.inputs import parameter_values, start_vector
 from engine.model.schema import Model
+from engine.model.seasons import check_period, fewest_steps, period_of
 
 # Settings that are zero until their lever begins.
 _SWITCHED = (
     *("tax", "fee", "creep", "price_drop", "price_swing", "cost_swing"),
     *("price_change", "cost_change", "price_rise"),
 )
+_MOST_STRETCHES = 96  # in a year
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ class Schedule:
         self.equations, self.model, self.series = scheduled_model(case)
         equations = self.equations
         self.base_values = parameter_values(model, case.parameters)
+        check_period(model, self.base_values)
         self.system = compiled(self.model).system
         self.values = {**dict.fromkeys(self.model.parameter_names, 0.0), **self.base_values}
         self.values |= {
@@ -89,6 +92,10 @@ class Schedule:
 
     def _ends(self) -> Floats:
         cuts = np.arange(1, self.parts + 1) / self.parts
+        if self.case.model.period:  # no step may be so long that it misses a season
+            steps = fewest_steps(self.case.model) / period_of(self.case.model, self.base_values)
+            count = self.parts * math.ceil(min(steps, _MOST_STRETCHES) / self.parts)
+            cuts = np.arange(1, count + 1) / count
         closed = self.case.policy.values.get("closed", 0.0)
         if not self.case.model.discrete and 1e-9 < closed < 1 and abs(cuts - closed).min() > 1e-9:
             cuts = np.sort(np.append(cuts, closed))

@@ -9,10 +9,11 @@ from typing import Literal
 
 from engine.fishery.policy.equations import Equations
 from engine.fishery.policy.levers import LASTING_PRESSURES, POLICIES, SETTINGS, Policy
-from engine.fishery.roles import roles_of, size_text, state_named, typical_catch
+from engine.fishery.roles import fleet_kind, roles_of, size_text, state_named, typical_catch
 from engine.model.evaluation import evaluate, stock_capacity
 from engine.model.inputs import parameter_named, parameter_values
 from engine.model.schema import Model, Parameter
+from engine.model.seasons import period_is_constant, period_of
 
 LeftOut = Literal[
     "start",  # levers that begin later are in force from the start
@@ -37,6 +38,9 @@ _SHARES = {
     "price_rise": (0.0, 2.0),
     "usual_stock": (0.05, 1.0),
     "overrun": (0.0, 1.0),
+    "price_swing": (0.0, 1.0),
+    "cost_swing": (0.0, 1.0),
+    "peak_month": (1.0, 12.0),
 }
 _LIMITS = {setting.name: setting for settings in SETTINGS.values() for setting in settings}
 
@@ -56,10 +60,10 @@ def is_taken(policy: Policy) -> bool:
 
 @lru_cache(maxsize=64)
 def _constant_part(
-    model: Model, kinds: tuple[str, ...], taken: bool, stage: int
+    model: Model, kinds: tuple[str, ...], taken: bool, stage: int, closes: bool
 ) -> tuple[Model, dict[str, str]]:
     """The model under these levers, and the setting behind each parameter that they add."""
-    equations = Equations(model, kinds, taken=taken, stage=stage, scheduled=False)
+    equations = Equations(model, kinds, taken=taken, stage=stage, scheduled=False, closes=closes)
     # What the file says of its own equations need not hold for these.
     managed = dataclasses.replace(equations.model(), remarks=(), domain="")
     return managed, {name: key for key, name in equations.names.items()}
@@ -106,8 +110,26 @@ def lever_parameters(model: Model, parameters: Mapping[str, float]) -> dict[str,
     return described
 
 
-def left_out(model: Model, policy: Policy) -> tuple[LeftOut, ...]:
+def repeats_each_year(model: Model) -> bool:
+    """Whether the model's own seasons, if it has any, fit into a year whatever its parameters."""
+    if not model.period:
+        return True
+    return period_is_constant(model) and math.isclose(count := 1 / period_of(model, {}), round(count))
+
+
+def seasonal_levers(model: Model, policy: Policy) -> tuple[str, ...]:
+    """Those that a model with a period of a year can hold exactly as they are run."""
+    if model.discrete or not repeats_each_year(model):
+        return ()
+    # A catch that is set, and not merely limited, is spread over the year in the run too.
+    kind, limited = model.fishery and fleet_kind(model), "quota" in policy or "rule" in policy
+    spread = limited if kind == "staged" else is_taken(policy) and kind in ("open", "fixed")
+    return tuple(lever for lever in ("season", "seasons")[spread:] if lever in policy)
+
+
+def left_out(model: Model, policy: Policy, *, seasonal: bool = False) -> tuple[LeftOut, ...]:
     """What `apply_policy` cannot show, because it changes with time."""
+    included = seasonal_levers(model, policy) if seasonal else ()
     missed: dict[LeftOut, object] = {
         "start": any(policy.only(*CONSTANT_LEVERS).starts.values()),
         "season": "season" in policy and not model.discrete,
@@ -119,7 +141,7 @@ def left_out(model: Model, policy: Policy) -> tuple[LeftOut, ...]:
         "bad_years": "bad_years" in policy,
         "delay": "rule" in policy and policy.values.get("lag"),
     }
-    return tuple(code for code, applies in missed.items() if applies)
+    return tuple(code for code, applies in missed.items() if applies and code not in included)
 
 
 def last_change(policy: Policy) -> int:
@@ -133,19 +155,24 @@ def repeats_yearly(policy: Policy) -> bool:
     return not (policy.values.get("creep") or policy.values.get("bad_every"))
 
 
-def varies_in_time(model: Model, policy: Policy) -> bool:
+def varies_in_time(model: Model, policy: Policy, *, seasonal: bool = False) -> bool:
     """Whether `apply_policy` differs from the real thing even after the `last_change`."""
     passing = {"start", "loss", "trend", "bad_years"}
-    return bool({*left_out(model, policy)} - passing or policy.values.get("bad_every"))
+    return bool({*left_out(model, policy, seasonal=seasonal)} - passing or policy.values.get("bad_every"))
 
 
-def apply_policy(model: Model, parameters: Mapping[str, float], policy: Policy) -> Managed:
-    """The model under whatever part of the policy is constant in time. It keeps its states."""
-    values = parameter_values(model, parameters)
-    if not policy.only(*CONSTANT_LEVERS):
+def apply_policy(
+    model: Model, parameters: Mapping[str, float], policy: Policy, *, seasonal: bool = False
+) -> Managed:
+    """The model under whatever part of the policy is constant in time. It keeps its states.
+
+    If `seasonal`, it also has the `seasonal_levers` as they are, and so gains a period.
+    """
+    values, yearly = parameter_values(model, parameters), seasonal_levers(model, policy) if seasonal else ()
+    kinds = tuple(kind for kind in dict.fromkeys((*CONSTANT_LEVERS, *yearly)) if kind in policy)
+    if not kinds:
         return Managed(model, values)
-    kinds = tuple(kind for kind in CONSTANT_LEVERS if kind in policy)
-    managed, settings = _constant_part(model, kinds, is_taken(policy), policy.stage)
+    managed, settings = _constant_part(model, kinds, is_taken(policy), policy.stage, "season" in yearly)
     described = lever_parameters(model, values)
     added = [dataclasses.replace(described[key], name=name) for name, key in settings.items()]
     values |= {name: policy.values[key] for name, key in settings.items()}

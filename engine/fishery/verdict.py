@@ -38,13 +38,14 @@ def judge(
     ahead: Prospect, risk: Risk | None = None, margins: ScenarioMargins | None = None, partial: bool = False
 ) -> Verdict:
     """From what is known so far. Only a danger can be told before the risk is known."""
-    fate, lasting = ahead.long_run.fate, ahead.long_run.stock
+    fate, lasting, trough = ahead.long_run.fate, ahead.long_run.stock, ahead.long_run.trough
     collapses = ahead.projection.collapse_time is not None
     lowest = min(ahead.final, lasting[0] / 2 + lasting[1] / 2) if lasting else ahead.final
     dangers: dict[Danger, bool] = {
         "collapses": collapses,
         "ends-below-limit": ahead.final < ahead.limit,
-        "bound-below-limit": not collapses and (fate.collapses or bool(lasting and lasting[0] < ahead.limit)),
+        "bound-below-limit": not collapses
+        and (fate.collapses or (trough is not None and trough < ahead.limit)),
         "collapse-risk": bool(risk and risk.collapsed[-1] > USUAL_RISK),
     }
     cautions: dict[Caution, bool] = {

@@ -68,7 +68,7 @@ def _negated(tape: Tape) -> Tape:
 
 class Compiled:
     def __init__(self, model: Model, program: Program) -> None:
-        self._model, self._program = model, program
+        self._model, self.program = model, program
         self._code = MachineCode(
             (
                 program.plain,
@@ -106,11 +106,17 @@ class Compiled:
         return values[: n**3].reshape(n, n, n), values[n**3 :].reshape(n, n, n, n)
 
     @cached_property
+    def seasons(self) -> MachineCode:
+        """A seasonal model's growth, its Jacobian and the ends of the seasons."""
+        tapes = self.program.seasons
+        return MachineCode([tapes.growth, tapes.growth_jacobian, tapes.ends] if tapes else [])
+
+    @cached_property
     def reversed_system(self) -> System:
         """A flow with time running backward: the same equilibria, with their stability turned over."""
-        tapes = [self._program.plain, self._program.plain_jacobian, self._program.reduced]
-        tapes += [self._program.flow, self._program.flow_jacobian]
-        return _load(self._model, self._program, MachineCode([*map(_negated, tapes), self._program.scale]))
+        tapes = [self.program.plain, self.program.plain_jacobian, self.program.reduced]
+        tapes += [self.program.flow, self.program.flow_jacobian]
+        return _load(self._model, self.program, MachineCode([*map(_negated, tapes), self.program.scale]))
 
     @cached_property
     def _curvature(self) -> MachineCode:
@@ -144,7 +150,10 @@ def is_compiled(model: Model) -> bool:
 
 
 def compiled(model: Model, program: Program | None = None) -> Compiled:
-    """The model's code. Without `program`, a model new to this process is derived here and now."""
+    """The model's code. Without `program`, a model new to this process is derived here and now.
+
+    A seasonal model's is that of its `unrolled` form, which takes one more state and one more parameter.
+    """
     key = model.fingerprint
     with _lock:
         if key in _loaded:

@@ -13,22 +13,31 @@ from engine.model.compiled import compiled
 from engine.model.inputs import parameter_vector
 from engine.model.rewriting import ModelBuilder
 from engine.model.schema import Model, Parameter, Total
+from engine.model.seasons import period_of
 
 RETURN_RATE = 0.8317  # not round, so that it is none of the model's own eigenvalues
 _SAMPLES = np.random.default_rng(0).random((24, 10))  # of the states and up to two varied parameters
 _ROUNDING, _NEGLIGIBLE = 1e-12, 1e-9  # a singular value of the scaled rates, and a scaled weight
 
 
+def _scale(model: Model, values: Floats) -> Floats:
+    return compiled(model).scale(values)[: len(model.states)]
+
+
 def _changes(model: Model, values: Floats, varied: Mapping[str, tuple[float, float]], rows: int) -> Floats:
     """Each state's change over its typical size, at scattered states and values of the varied parameters."""
     code, values = compiled(model), values.copy()
-    scale, indices = code.scale(values), [model.parameter_names.index(name) for name in varied]
+    scale, indices = _scale(model, values), [model.parameter_names.index(name) for name in varied]
     lows, highs = np.array(list(varied.values())).reshape(-1, 2).T
     changes = np.empty((rows, len(scale)))
     for row, shares in enumerate(_SAMPLES[:rows]):
         state = scale * shares[: len(scale)] ** (1 + row % 3)
         values[indices] = lows + (highs - lows) * shares[::-1][: len(indices)]
-        changes[row] = code.rates(state, values) - state * model.discrete
+        if model.period:  # at scattered times too, in and out of season
+            moment = shares[-1] * period_of(model, dict(zip(model.parameter_names, values, strict=True)))
+            changes[row] = code.rates(np.append(state, moment), np.append(values, row % 2))[:-1]
+        else:
+            changes[row] = code.rates(state, values) - state * model.discrete
     return changes / scale
 
 
@@ -64,7 +73,7 @@ def conserved_totals(
         rows[[k, best]] = rows[[best, k]]
         rows[k] /= rows[k, pivots[k]]
         rows -= np.outer(rows[:, pivots[k]] * (np.arange(len(rows)) != k), rows[k])
-    scale, totals = compiled(model).scale(values), []
+    scale, totals = _scale(model, values), []
     for row, pivot in zip(rows, pivots, strict=True):
         kept = np.flatnonzero(abs(row) > _NEGLIGIBLE * abs(row).max())
         weights = {model.state_names[i]: float(f"{row[i] * scale[pivot] / scale[i]:.12g}") for i in kept}

@@ -8,9 +8,21 @@ import sympy
 
 from engine.errors import InputError
 from engine.model.cancellation import without_cancellation
-from engine.model.program import FACTOR, FREE, HELD, INSTRUCTIONS, NONNEGATIVE, SINGULAR, Program, Tape
+from engine.model.program import (
+    FACTOR,
+    FREE,
+    GROWTH_OFFSET,
+    HELD,
+    INSTRUCTIONS,
+    NONNEGATIVE,
+    SINGULAR,
+    Program,
+    Seasons,
+    Tape,
+)
 from engine.model.rounding import fragile_states
 from engine.model.schema import Model
+from engine.model.seasons import unrolled
 from engine.model.symbolic import (
     Expr,
     OverArgument,
@@ -169,8 +181,41 @@ def _map_tapes(symbols: Symbols, positive: list[int], jacobian: list[Expr]) -> t
     )
 
 
+def _season_tapes(
+    model: Model, symbols: Symbols, kinds: list[int], table: list[list[Expr]], scales: list[Expr]
+) -> Seasons:
+    """`symbols` and the rest are those of the model's unrolled form."""
+    n, m = len(model.states), len(model.parameters)
+    growths = sympy.symbols(f"g:{n}", seq=True)
+    factors = [j for j in range(n) if kinds[j] == FACTOR]
+
+    def recorder() -> _Recorder:
+        made = _Recorder(symbols)
+        for j in factors:
+            grown = made.step("subtract", made.step("state", j), made.row(sympy.Float(GROWTH_OFFSET)))
+            made.rows[growths[j]] = made.step("exp", grown)
+            start = made.step("parameter", m + 1 + j)
+            made.rows[symbols.states[j]] = made.step("multiply", start, made.rows[growths[j]])
+        return made
+
+    rows = [[*row, *(row[1 + j] * growths[j] if j in factors else 0 for j in range(n))] for row in table]
+    for row, j in itertools.product(rows, factors):
+        row[1 + j] *= symbols.states[j]
+    period = symbols.expression(model.period)
+    ends = (symbols.expression(model.calendar.share or "0") * period, period)
+    slopes = ([end, *(derivative(end, each) for each in symbols.parameters[:m])] for end in ends)
+    wide = SINGULAR in kinds
+    return Seasons(
+        growth=recorder().tape((row[0] for row in rows), wide),
+        growth_jacobian=recorder().tape(itertools.chain(*rows), wide),
+        ends=_Recorder(symbols).tape(itertools.chain(*slopes)),
+        scale=_Recorder(symbols).tape(scales[:n]),
+    )
+
+
 def derive(model: Model) -> Program:
     """All the symbolic work that trajectories and equilibria need."""
+    written, model = model, unrolled(model) if model.period else model
     symbols = _accurate_symbols(model)
     states, equations = symbols.states, symbols.equations
     rates, kinds = _reduced_rates(model, symbols)
@@ -201,6 +246,7 @@ def derive(model: Model) -> Program:
         scale=_Recorder(symbols).tape(scales),
         refilled=sum(any(contains(inflow, x) for x in states) << i for i, inflow in inflows.items()),
         fragile=fragile_states(plain, positive, len(symbols.parameters), model.discrete) if flow.wide else 0,
+        seasons=_season_tapes(written, symbols, kinds, table, scales) if written.period else None,
     )
 
 

@@ -11,16 +11,16 @@ from typing import Any
 
 from engine.errors import InputError
 from engine.model import limits
-from engine.model.expressions import parse, parse_known
+from engine.model.expressions import names_in, parse, parse_known
 from engine.model.extent import measure
 from engine.model.files import model_from_table, model_to_table
 from engine.model.inputs import read_number
-from engine.model.schema import Fishery, Model, Parameter, State
+from engine.model.schema import Calendar, Fishery, Model, Parameter, State
 from engine.model.validation import check_model, check_name
 from engine.numerals import Mark, readings, write_number
 
 SECTIONS = {
-    "model": ("name", "time", "time_unit", "horizon"),
+    "model": ("name", "time", "time_unit", "horizon", "period"),
     "states": ("name", "equation", "label", "unit", "start", "low", "high"),
     "parameters": ("name", "value", "low", "high", "label", "unit"),
     "definitions": ("name", "equation"),
@@ -133,9 +133,11 @@ def check_draft(draft: Draft, base: Model, decimal: Mark = ".") -> Checked:
         }
         for section in ("states", "parameters", "definitions")
     }
-    _check_texts(rows, checked)
     about = draft["model"][0]
-    discrete = about["time"] == "discrete"
+    discrete, period = about["time"] == "discrete", about["period"].strip()
+    if len(found := readings(period, decimal)) == 1:
+        period = write_number(found[0])
+    _check_texts(rows, period, checked)
 
     def number(section: str, n: int, key: str) -> float:
         text = draft[section][n][key].strip()
@@ -168,6 +170,7 @@ def check_draft(draft: Draft, base: Model, decimal: Mark = ".") -> Checked:
         time="discrete" if discrete else "continuous",
         time_unit=about["time_unit"].strip(),
         horizon=number("model", 0, "horizon"),
+        period=period,
         states=tuple(replace(state, scale="") for state in states),
         parameters=tuple(parameters),
         definitions=tuple((row["name"], row["equation"]) for row in rows["definitions"].values()),
@@ -175,7 +178,8 @@ def check_draft(draft: Draft, base: Model, decimal: Mark = ".") -> Checked:
     )
     legible = tuple(state for state in states if _is_legible(state.name, state.equation))
     named = tuple(pair for pair in model.definitions if _is_legible(*pair))
-    checked.sketch = replace(model, states=legible, definitions=named) if legible else None
+    period = period if _is_legible("period", period) else ""
+    checked.sketch = replace(model, states=legible, definitions=named, period=period) if legible else None
     if not checked.mistakes:
         try:
             checked.model = _with_the_rest(model_from_table(model_to_table(model)), states, base)
@@ -198,13 +202,17 @@ def _is_legible(name: str, equation: str) -> bool:
         return False
 
 
-def _check_texts(rows: _Rows, checked: Checked) -> None:
+def _check_texts(rows: _Rows, period: str, checked: Checked) -> None:
     declared: list[str] = []
     for section, found in rows.items():
         for n, row in found.items():
             with checked.at(section, n, "name"):
                 declared.append(check_name(row["name"], declared))
     used: dict[str, None] = {}
+    if period:
+        declared.append(Calendar().clock)
+        with checked.at("model", 0, "period"):
+            used |= dict.fromkeys(sorted(names_in(parse(period))))
     later = [row["name"] for row in rows["definitions"].values()]
     for section in ("definitions", "states"):
         for n, row in rows[section].items():

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Bools, Floats
+from engine.errors import InputError
 from engine.model.expressions import OPERATIONS, comparisons, parse, value_of
 from engine.model.schema import Model
 
@@ -25,8 +26,15 @@ def _evaluator(
 
     def named(name: str) -> Any:
         if name not in known:
-            known[name] = value(definitions[name])
+            known[name] = value(definitions[name]) if name in definitions else seasonal(name)
         return np.asarray(known[name], dtype=float) if operations is OPERATIONS else known[name]
+
+    def seasonal(name: str) -> Any:
+        if not model.period or name not in model.calendar.names:
+            raise KeyError(name)
+        if name == model.calendar.clock:
+            raise InputError("This analysis needs equations that do not change with the seasons.")
+        return 1.0 * (named(model.calendar.clock) / value(model.period) % 1 < value(model.calendar.share))
 
     def value(text: str) -> Any:
         return value_of(parse(text), named, operations)
@@ -77,12 +85,22 @@ def holds(model: Model, condition: str, values: Mapping[str, Any]) -> Bools:
     return met
 
 
-def fishery_series(model: Model, parameters: Mapping[str, float], states: Floats) -> dict[str, Floats]:
-    """Those of stock, effort, catch and profit that the model declares, at states of shape (..., n)."""
+def fishery_series(
+    model: Model, parameters: Mapping[str, float], states: Floats, times: Floats | float = 0.0
+) -> dict[str, Floats]:
+    """Those of stock, effort, catch and profit that the model declares, at states of shape (..., n).
+
+    Only a seasonal model needs their `times`.
+    """
     roles = model.fishery
     if roles is None:
         return {}
-    values = {**parameters, **dict(zip(model.state_names, np.moveaxis(states, -1, 0), strict=True))}
+    values: dict[str, Any] = {
+        **parameters,
+        **dict(zip(model.state_names, np.moveaxis(states, -1, 0), strict=True)),
+    }
+    if model.period:
+        values[model.calendar.clock] = times
     texts = {"stock": roles.stock, "effort": roles.effort, "catch": roles.catch, "profit": roles.profit_text}
     return {
         role: np.broadcast_to(evaluate(model, text, values), states.shape[:-1])

@@ -15,8 +15,10 @@ import tomli_w
 
 from engine.errors import InputError
 from engine.model import inputs, limits
+from engine.model.expressions import NUMBER
 from engine.model.schema import FORMAT, Model
 from engine.model.validation import check_model, located
+from engine.numerals import write_number
 
 # Written in the file as tables keyed by name.
 _NAMED = ("states", "parameters", "presets")
@@ -78,6 +80,10 @@ def model_from_table(table: Mapping[str, Any]) -> Model:
         raise InputError("A model file starts with format = {format}.", field="format", format=FORMAT)
     if version > FORMAT:
         raise InputError("This model file needs a newer version of Bionomic.", field="format")
+    if "calendar" in content:
+        raise InputError("Unknown key {key}.", field="calendar", key="calendar")
+    if "period" in content:
+        content["period"] = _period_text(content["period"])
     for key in _NAMED:
         entries = _expect(content.get(key, {}), Mapping, key)
         content[key] = [
@@ -86,6 +92,13 @@ def model_from_table(table: Mapping[str, Any]) -> Model:
     for key, attribute in _PAIRS.items():
         content[attribute] = [list(pair) for pair in _expect(content.pop(key, {}), Mapping, key).items()]
     return check_model(_convert(content, Model, ""))
+
+
+def _period_text(period: Any) -> str:
+    if isinstance(period, str) and period.strip():
+        return period
+    with located("period"):
+        return write_number(inputs.check_finite(_expect(period, (int, float), "period"), "period"))
 
 
 def _expect(value: Any, kind: Any, path: str) -> Any:
@@ -175,6 +188,8 @@ def _plain(value: Any) -> Any:
 def model_to_table(model: Model) -> dict[str, Any]:
     """The inverse of `model_from_table`. The table is also valid JSON."""
     table = {"format": FORMAT, **_plain(model)}
+    if re.fullmatch(NUMBER, model.period):
+        table["period"] = int(model.period) if model.period.isdigit() else float(model.period)
     for key in table.keys() & _NAMED:
         table[key] = {entry.pop("name"): entry for entry in table[key]}
     for key, attribute in _PAIRS.items():

@@ -84,7 +84,7 @@ def _invariant_faces(model: Model, pinned: Mapping[str, float]) -> set[int]:
     signed = sum((s.nonnegative and not s.held_at_zero) << i for i, s in enumerate(model.states))
     masks = np.array([mask for mask in range(1, 2**n) if not mask & ~signed], dtype=np.int64)
     absent = masks >> np.arange(n)[:, None] & 1 == 1
-    names = model.parameter_names
+    names = model.parameter_names + (model.calendar.names if model.period else ())
     values = {**dict(zip(names, random.uniform(0.3, 0.9, len(names)), strict=True)), **pinned}
     points = np.where(absent, np.array([0.0, _TINY])[:, None, None], random.uniform(0.1, 0.3, (n, 1)))
     at = {**values, **dict(zip(model.state_names, points.swapaxes(0, 1), strict=True))}

@@ -69,12 +69,22 @@ def expression_latex(text: str) -> str:
     return write_expression(parse(text), _Latex())
 
 
-def equations_latex(model: Model) -> tuple[tuple[str, str], ...]:
-    """The left and right side of each equation, followed by those of each definition."""
+def equations_latex(model: Model, period: str = "period") -> tuple[tuple[str, str], ...]:
+    """The left and right side of each equation, followed by those of each definition, and any period."""
     sides = []
     for state in model.states:
         symbol, right = symbol_latex(state.name), expression_latex(state.equation)
         if model.discrete and state.held_at_zero:
             right = rf"\max\left(0,\, {right}\right)"
         sides.append((f"{{{symbol}}}_{{t+1}}" if model.discrete else rf"\frac{{d{symbol}}}{{dt}}", right))
-    return (*sides, *((symbol_latex(name), expression_latex(text)) for name, text in model.definitions))
+    sides += [(symbol_latex(name), expression_latex(text)) for name, text in model.definitions]
+    if model.period:
+        sides.append((rf"\text{{{period}}}", expression_latex(model.period)))
+    if model.calendar.closed:
+        share = expression_latex(model.calendar.share)
+        clock = symbol_latex(model.calendar.clock)
+        cases = (
+            rf"\begin{{cases}} 1 & {clock} \bmod 1 < {share} \\ 0 & {clock} \bmod 1 \ge {share} \end{{cases}}"
+        )
+        sides.append((symbol_latex(model.calendar.closed), cases))
+    return tuple(sides)

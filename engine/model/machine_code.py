@@ -7,6 +7,7 @@ Code made here is freed with its MachineCode, and no source text is generated on
 import ctypes
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import llvmlite.binding as llvm
 import numpy as np
@@ -103,13 +104,34 @@ def _emit(module: ir.Module, name: str, tape: Tape) -> None:
     _finish(builder, [rows[row] for row in tape.outputs.tolist()])
 
 
+class Relay(NamedTuple):
+    """A function that hands its work to a kernel of whole numbers: the `first` ones, then its addresses."""
+
+    kernel: int  # the address of Numba's code for it
+    first: tuple[int, ...]
+    size: int  # of the output
+
+
+def _emit_relay(module: ir.Module, name: str, relay: Relay) -> None:
+    builder, whole = _begin(module, name), ir.IntType(64)
+    # Numba's calling convention begins with a place for the result and one for an exception.
+    arguments = [builder.alloca(whole), builder.alloca(whole), *map(whole, relay.first)]
+    arguments += [builder.ptrtoint(each, whole) for each in builder.function.args]
+    prototype = ir.FunctionType(ir.IntType(32), [each.type for each in arguments])
+    builder.call(builder.inttoptr(whole(relay.kernel), prototype.as_pointer()), arguments)
+    builder.ret_void()
+
+
 class MachineCode:
     """Functions `void f(double *states, double *parameters, double *out)`, valid while this object lives."""
 
-    def __init__(self, tapes: Sequence[Tape]) -> None:
+    def __init__(self, tapes: Sequence[Tape | Relay]) -> None:
         module = ir.Module()
         for index, tape in enumerate(tapes):
-            _emit(module, f"f{index}", tape)
+            if isinstance(tape, Relay):
+                _emit_relay(module, f"f{index}", tape)
+            else:
+                _emit(module, f"f{index}", tape)
         with global_compiler_lock:
             llvm.initialize_native_target()
             llvm.initialize_native_asmprinter()
@@ -122,7 +144,7 @@ class MachineCode:
             )
             self._engine.finalize_object()
             self.addresses = tuple(self._engine.get_function_address(f"f{i}") for i in range(len(tapes)))
-        self._sizes = [len(tape.outputs) for tape in tapes]
+        self._sizes = [tape.size if isinstance(tape, Relay) else len(tape.outputs) for tape in tapes]
 
     def evaluate(self, index: int, states: Floats, parameters: Floats) -> Floats:
         """Run one of the functions from Python."""

@@ -21,6 +21,9 @@ DEEP = 60.0
 
 FRAGILE_BELOW = 1e-9  # the share of its typical size under which a fragile state is not trusted
 
+# Where a factor's growth begins in `Seasons.growth`: off zero, as errors are held to a share of each value.
+GROWTH_OFFSET = 3.0
+
 INSTRUCTIONS = (
     "constant", "state", "parameter", "add", "subtract", "multiply", "divide", "select",
     "pow", "exp", "log", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh",
@@ -36,6 +39,18 @@ class Tape:
     constants: Floats
     outputs: Ints
     wide: bool = False  # where floats would run out of range, it is worked out in wide numbers
+
+
+@dataclass(frozen=True)
+class Seasons:
+    """What the period map needs, beside the Program of the model's `unrolled` form."""
+
+    # Like `flow` and `flow_jacobian`, with the states as the period begins as further parameters. A
+    # factor is its start times exp(y - GROWTH_OFFSET), a singular state exp(y), and any other y itself.
+    growth: Tape
+    growth_jacobian: Tape
+    ends: Tape  # 2 x (1 + m): when the closed season and the period end, with the derivatives
+    scale: Tape  # without the clock's
 
 
 @dataclass(frozen=True)
@@ -59,3 +74,4 @@ class Program:
     scale: Tape  # each state's typical size
     refilled: int  # a bit mask of the states that others can bring back from zero
     fragile: int  # and of those that rounding swamps when they are tiny
+    seasons: Seasons | None = None

@@ -42,6 +42,7 @@ class ModelBuilder:
 
     def _fresh(self, name: str) -> str:
         taken = {*self.states, *self.parameters, *self.definitions}
+        taken.update(self.base.calendar.names if self.base.period else ())
         return next(new for new in (name, *(f"{name}_{i}" for i in range(2, 999))) if new not in taken)
 
     def define(self, name: str, text: str) -> str:

@@ -149,6 +149,19 @@ class Remark:
 
 
 @dataclass(frozen=True)
+class Calendar:
+    """The names by which a seasonal model's equations know the time. Only levers change them."""
+
+    clock: str = "t"
+    closed: str = ""  # a name that is 1 as each period begins, and 0 once the closed season is over
+    share: str = ""  # an expression in the parameters: the share of the period that is closed
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.clock, self.closed) if self.closed else (self.clock,)
+
+
+@dataclass(frozen=True)
 class Model:
     name: str
     time: Literal["continuous", "discrete"]
@@ -167,6 +180,8 @@ class Model:
     notes: tuple[str, ...] = ()
     corrections: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()
+    period: str = ""  # an expression in the parameters. With it, the equations may use the time and repeat
+    calendar: Calendar = Calendar()
 
     def __hash__(self) -> int:
         return hash(self.fingerprint)
@@ -187,5 +202,6 @@ class Model:
     def fingerprint(self) -> str:
         """The same for any two models that compile to the same code."""
         states = [(s.name, s.equation, s.range, s.scale, s.held_at_zero) for s in self.states]
-        text = repr((self.time, states, self.parameter_names, self.definitions))
+        time = (self.period, self.calendar) if self.period else self.time
+        text = repr((time, states, self.parameter_names, self.definitions))
         return hashlib.sha256(text.encode()).hexdigest()

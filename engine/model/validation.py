@@ -8,6 +8,7 @@ from engine.model import inputs, limits
 from engine.model.expressions import FUNCTIONS, NAME, comparisons, parse_known, unknown_name
 from engine.model.extent import Extent, measure
 from engine.model.schema import Axis, Fishery, Model, Preset
+from engine.model.seasons import check_period
 
 
 @contextmanager
@@ -22,6 +23,14 @@ def located(path: str) -> Iterator[None]:
 
 def check_model(model: Model) -> Model:
     """`model`, if it is whole, consistent and within the limits."""
+    check_parts(model)
+    for values in ({}, *(preset.values for preset in model.presets)):
+        check_period(model, values, thorough=True)
+    return model
+
+
+def check_parts(model: Model) -> None:
+    """All but whether the equations repeat with their period."""
     _check_names(model)
     known = [*model.state_names, *model.parameter_names]
     extents: dict[str, Extent] = {}
@@ -30,6 +39,10 @@ def check_model(model: Model) -> Model:
         with located(path):
             return measure(parse_known(text, names), extents)
 
+    if model.period:
+        _check_seasonal(model)
+        check("period", model.period, model.parameter_names)
+        known.append(model.calendar.clock)
     for name, text in model.definitions:
         extents[name] = check(f"definitions.{name}", text, known)
         known.append(name)
@@ -59,7 +72,15 @@ def check_model(model: Model) -> Model:
             check("fishery.fleets.catch", fleet.catch, known)
     _check_values(model)
     _check_references(model)
-    return model
+
+
+def _check_seasonal(model: Model) -> None:
+    if model.discrete:
+        raise InputError("A period needs continuous time: a model in steps has no seasons.", field="period")
+    if model.calendar.clock in (*model.state_names, *model.parameter_names, *dict(model.definitions)):
+        raise InputError(
+            "In a model with a period, t is the time. Give your own t another name.", field="period"
+        )
 
 
 def _check_names(model: Model) -> None:

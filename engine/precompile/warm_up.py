@@ -19,8 +19,10 @@ from engine.dynamics.regions import regime_at, stability_map
 from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import simulate
 from engine.fishery.fitting import example_series, fit_schaefer, fit_state_space
+from engine.fishery.policy.levers import Policy
 from engine.fishery.projection import project
 from engine.fishery.schedule import Case
+from engine.fishery.transform import apply_policy
 from engine.model.inputs import preset_named
 from engine.model.schema import Axis
 
@@ -76,6 +78,13 @@ def _diagrams() -> None:
     iterate_each(sweep.system, sweep.values[None], np.empty((2, 2)), states)
 
 
+def _seasons() -> None:
+    managed = apply_policy(
+        built_in("gordon-schaefer"), {}, Policy({"season": 0}, {"closed": 0.2}), seasonal=True
+    )
+    portrait(managed.model, managed.parameters, [{}], 1)
+
+
 def _all_roots() -> None:
     all_equilibria(built_in("saturating"), {}, budget=_UNLIMITED)
 
@@ -89,7 +98,7 @@ def _separatrices() -> None:
 # Each team runs in a process of its own. They take about equally long, and seldom wait for each other.
 # What Explore needs comes first.
 TEAMS = (
-    (_trajectory, _flow, _fit),
+    (_trajectory, _flow, _seasons, _fit),
     (_sketch, _policy, _cycle, _map, _all_roots, _diagrams, _separatrices),
 )
 

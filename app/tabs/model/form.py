@@ -46,11 +46,12 @@ def form(view: View, editor: Editor) -> Node:
     }
     definitions = {"name": _("Symbol"), "equation": _("Stands for")}
     language = _("Use + − * / ^, brackets, and {functions}.", functions=", ".join(FUNCTIONS))
+    seasons = _("Give a period, and the equations may use the time t, as in cos(2*pi*t).")
     return [
         _about(),
         html.H3(_("States: what changes over time")),
         _rows(editor, "states", states, _("Add a state"), _offer(editor)),
-        hint(language),
+        hint(language if discrete else f"{language} {seasons}"),
         html.H3(_("Parameters: what the sliders set")),
         _rows(editor, "parameters", parameters, _("Add a parameter")),
         _fold(
@@ -76,6 +77,7 @@ def _about() -> Node:
         choice(_path("model", 0, "time"), _("Time"), times, default="continuous"),
         text_field(_path("model", 0, "horizon"), _("Time span")),
         text_field(_path("model", 0, "time_unit"), _("Time unit")),
+        text_field(_path("model", 0, "period"), _("Period of seasons"), placeholder=_("None"), code=True),
     ]
     return html.Div(boxes, className="model-about")
 

@@ -83,7 +83,7 @@ class MapCurveSearch:
 
     def from_samples(self, drawn: Sequence[Axis]) -> Iterator[float]:
         """Short periods first. Yields the share done before each."""
-        side = _SEASONAL_SIDE if getattr(self.sweep.model, "period", "") else _SIDE
+        side = _SEASONAL_SIDE if self.sweep.model.period else _SIDE
         both = [
             sample_cycles(self.sweep, drawn, side, False, self.budget),
             sample_cycles(self.sweep, drawn, side // 2, True, self.budget),

@@ -8,14 +8,19 @@ import numpy as np
 from engine.arrays import Floats
 from engine.continuation.cycles.search import FamilySearch
 from engine.continuation.results import LONGEST_PERIOD
+from engine.dynamics.attractors.classifier import AttractorClassifier
+from engine.dynamics.periodic.maps import map_cycle
 from engine.dynamics.periodic.orbit import solve_cycle
 from engine.dynamics.results import Cycle
+from engine.dynamics.roots.description import describe_roots
+from engine.dynamics.seasons.paths import with_years
 from engine.errors import InputError
 from engine.model.inputs import default_axis
 from engine.model.rewriting import depends_on
 from engine.model.schema import Axis, Model
 
 _MOST_AXES = 4
+_STILL = 1e-8  # a range within the year that is all rounding, as a share of a state's typical size
 _SAME_PERIOD, _SAME_EXTENT = 1e-5, 1e-3  # both relative
 
 
@@ -59,6 +64,14 @@ def short_periods(known: Iterable[Cycle]) -> list[int]:
         | {k for k in periods if k <= LONGEST_PERIOD}
         | {k for k in halves if 2 < k <= LONGEST_PERIOD}
     )
+
+
+def yearly_cycles(classifier: AttractorClassifier) -> Iterator[Cycle]:
+    """The fixed points of a period map, unless they stay still all year."""
+    sweep, values, scale = classifier.sweep, classifier.values, classifier.roots.scale
+    for point in describe_roots(sweep.model, sweep.code, values, classifier.roots, classifier.count):
+        if (np.subtract(point.maximum, point.minimum) > _STILL * scale).any():
+            yield with_years(sweep.code, values, map_cycle(sweep.system, values, np.array(point.state), 1))
 
 
 def crossing_cycles(search: FamilySearch, position: float) -> Iterator[Cycle | None]:

@@ -17,6 +17,7 @@ from engine.continuation.follower import ContinuationProblem, Point
 from engine.continuation.stops import Stop
 from engine.dynamics.periodic.maps import linearise_map, map_cycle
 from engine.dynamics.results import Cycle
+from engine.dynamics.seasons.paths import with_years
 from engine.dynamics.sweep import Sweep
 from engine.model.program import FREE
 
@@ -25,6 +26,7 @@ _MOST_ITERATIONS = 10
 _NUDGE = 1e-7  # of the difference in the position
 _SAME_CYCLE = 1e-6
 _ABSENT = 1e-12  # a state's peak, as a share of its typical size
+_YEAR_SAMPLES = 16
 _FLIP = 1e-4  # how near -1 the multiplier of a doubling lies
 _VANISHED, _ESCAPED = 1e-4, 5  # chart coordinates: zero at a stall, and far outside any plot
 
@@ -39,7 +41,8 @@ class MapOrbit:
 
     def cycle(self, samples: int) -> Cycle:
         """A map's cycle has its own points, however many `samples` are asked for."""
-        return map_cycle(self.sweep.system, self.values, self.states[0], len(self.states))
+        cycle = map_cycle(self.sweep.system, self.values, self.states[0], len(self.states))
+        return with_years(self.sweep.code, self.values, cycle, _YEAR_SAMPLES)
 
 
 MapPoint = Point[MapOrbit]

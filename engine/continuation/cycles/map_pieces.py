@@ -20,9 +20,7 @@ _COMPLEX_STEP = 1e-40
 
 def has_pieces(sweep: Sweep) -> bool:
     """A year of a seasonal flow smooths its kinks."""
-    return not getattr(sweep.model, "period", "") and bool(
-        sweep.system.kinked or (sweep.system.kinds == HELD).any()
-    )
+    return not sweep.model.period and bool(sweep.system.kinked or (sweep.system.kinds == HELD).any())
 
 
 @np.errstate(all="ignore")

@@ -26,6 +26,7 @@ from engine.dynamics.results import DEFAULT_THRESHOLD, Cycle, Fate, Outcome, Reg
 from engine.dynamics.roots.completion import enough_roots
 from engine.dynamics.roots.description import describe_root
 from engine.dynamics.roots.workspace import new_roots
+from engine.dynamics.seasons.paths import with_years
 from engine.dynamics.sweep import Sweep
 from engine.model.program import FREE
 from engine.parallel import in_chunks
@@ -118,7 +119,8 @@ class AttractorClassifier:
         """The cycle through a point in flow coordinates, solved for."""
         system = self.sweep.system
         if system.discrete:
-            return map_cycle(system, self.values, flow_to_packed(system, point), int(period))
+            cycle = map_cycle(system, self.values, flow_to_packed(system, point), int(period))
+            return with_years(self.sweep.code, self.values, cycle)
         shooting = self._shooting(absent)
         guess = shooting.from_point(point, period, np.empty(0))
         return guess and solve_cycle(shooting, *guess)
@@ -164,12 +166,13 @@ class AttractorClassifier:
         lowest = np.minimum(own_units(sweep.system, np.full(len(start), row[limit_sets.LOWEST])), start)
         if cycle:
             lowest = np.minimum(lowest, cycle.minimum)
+        point = describe_root(sweep.model, sweep.code, self.values, self.roots, root) if root >= 0 else None
+        if point and point.year:
+            lowest = np.minimum(lowest, point.minimum)
         watched = self.stock >= 0 and sweep.system.kinds[self.stock] != FREE
         return Fate(
             outcome=outcome,
-            equilibrium=describe_root(sweep.model, sweep.code, self.values, self.roots, root)
-            if root >= 0
-            else None,
+            equilibrium=point,
             cycle=cycle,
             lyapunov=_number(row[limit_sets.EXPONENT]),
             extinction_time=_number(row[limit_sets.ZERO_TIME]),

@@ -11,6 +11,7 @@ from engine.dynamics.integrate.iteration import iterate
 from engine.dynamics.periodic.floquet import NEUTRAL_MULTIPLIER, map_multipliers
 from engine.dynamics.results import Cycle
 from engine.dynamics.roots.search import SPREAD
+from engine.dynamics.seasons.paths import with_years
 from engine.jit import call, inner_kernel
 from engine.model.compiled import Compiled, System
 from engine.model.program import FREE
@@ -95,4 +96,5 @@ def search_map_cycles(code: Compiled, values: Floats, periods: Iterable[int]) ->
     starts = scale * (SPREAD[:_STARTS, : len(scale)] * (1 + free) - free)
     with np.errstate(all="ignore"):
         found = [(_solve_period(code, values, start, k, scale), k) for k in periods for start in starts]
-    return [map_cycle(code.system, values, state, period) for state, period in found if state is not None]
+    cycles = (map_cycle(code.system, values, state, period) for state, period in found if state is not None)
+    return [with_years(code, values, cycle) for cycle in cycles]

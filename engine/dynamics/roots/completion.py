@@ -23,6 +23,7 @@ from engine.model.program import FACTOR, FREE, HELD, SINGULAR, ZERO
 
 # The homotopy's `effort` over all faces: about a fifth of a second, and a few seconds.
 MODEST_EFFORT, FULL_EFFORT = 8_000, 100_000
+_SEASONAL_ATTEMPTS = 12  # each step of Newton's method integrates a whole period
 _CROWDED = 4  # roots on one face
 _LEAST_STARTS, _STARTS_PER_ROOT, _MOST_ROUNDS = 200, 8, 12
 _ROUGH = 1e-4  # Newton's method scatters about a multiple root, so nearer roots than this are not new
@@ -35,6 +36,7 @@ class RootSearch:
         self, sweep: Sweep, values: Floats, attempts: int = THOROUGH, room: int = MOST_ROOTS
     ) -> None:
         self.sweep, self.values = sweep, values
+        attempts = min(attempts, _SEASONAL_ATTEMPTS) if sweep.model.period else attempts
         self.roots = new_roots(len(sweep.model.states), len(values))
         if room > MOST_ROOTS:
             self.roots = self.roots._replace(
@@ -109,6 +111,8 @@ class RootSearch:
     def _systems(self) -> list[tuple[int, list[int], list[Polynomial]]] | None:
         """For each face that may have a root: its present states and its polynomials. Or None."""
         sweep, kinds, faces = self.sweep, self.sweep.system.kinds, self._faces()
+        if sweep.model.period:
+            return None
         whole = numerators(sweep.model, sweep.named(self.values), self.roots.scale) if faces else []
         if whole is None:
             return None

@@ -7,6 +7,8 @@ from engine.dynamics.results import Equilibrium
 from engine.dynamics.roots.faces import is_feasible, plain_states
 from engine.dynamics.roots.stability import classify_spectrum, on_kink, root_spectrum
 from engine.dynamics.roots.workspace import Roots
+from engine.dynamics.seasons.paths import with_year
+from engine.dynamics.seasons.period_map import PeriodMap
 from engine.model.compiled import Compiled
 from engine.model.conservation import RETURN_RATE
 from engine.model.program import FREE, SINGULAR
@@ -40,9 +42,12 @@ def describe_root(
     smooth = not (code.system.kinked and on_kink(code, state, values, roots.scale))
     spectrum = root_spectrum(code, values, point, face) if smooth else None
     if totals and spectrum is not None:
-        spectrum = np.delete(spectrum, abs(spectrum - model.discrete + RETURN_RATE).argsort()[:totals])
+        added = model.discrete - RETURN_RATE
+        if isinstance(code, PeriodMap):
+            added = np.exp(-RETURN_RATE * code.ends(values)[1])
+        spectrum = np.delete(spectrum, abs(spectrum - added).argsort()[:totals])
     kind, stable, recovery = classify_spectrum(spectrum, model.discrete)
-    return Equilibrium(
+    found = Equilibrium(
         state=tuple(state.tolist()),
         name=equilibrium_name(model, absent),
         absent=absent,
@@ -53,3 +58,4 @@ def describe_root(
         recovery_time=recovery,
         isolated=bool(roots.isolated[index]),
     )
+    return with_year(code, values, found)

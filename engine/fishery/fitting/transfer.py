@@ -108,7 +108,7 @@ def _thinned(factors: Floats, by: Floats) -> tuple[tuple[float, ...], ...]:
 def growth_parameter(model: Model) -> str | None:
     """The parameter that plays r, if the model is one logistic stock and a fleet with a price and a cost."""
     roles = model.fishery
-    if roles is None or model.discrete or {*model.state_names} - {roles.stock, roles.effort}:
+    if roles is None or model.discrete or model.period or {*model.state_names} - {roles.stock, roles.effort}:
         return None
     if not (roles.effort and roles.catch and roles.catchability and roles.price and roles.cost):
         return None

@@ -10,6 +10,7 @@ from engine.fishery.suggestions import best_stage, suggest
 from engine.fishery.transform import lever_parameters
 from engine.model.evaluation import evaluate
 from engine.model.inputs import parameter_values, start_vector
+from engine.model.seasons import mean_over_seasons
 
 LIMITS = ("cap", "quota", "rule")  # the higher, the more lenient; with the others it is the reverse
 _SMALLEST = 1e-12  # of the range: at zero a quota would be another kind of model
@@ -91,5 +92,5 @@ def _prohibitive(case: Case, lever: str) -> float:
     effort = 0.05 * float(evaluate(model, size_text(model, roles.effort), values))
     at = {state.name: state.start for state in model.states} | values
     at |= {roles.stock: unfished_stock(model, values), roles.effort: effort}
-    revenue = price * float(evaluate(model, roles.catch or "0", at)) / effort
+    revenue = price * float(mean_over_seasons(model, roles.catch or "0", at)) / effort
     return max(revenue, 3 * abs(values[roles.cost]))

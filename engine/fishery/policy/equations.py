@@ -22,7 +22,8 @@ from engine.fishery.roles import (
     size_text,
 )
 from engine.model.rewriting import ModelBuilder, depends_on, vanishes_with
-from engine.model.schema import Model, Parameter, State
+from engine.model.schema import Calendar, Model, Parameter, State
+from engine.model.seasons import unrolled
 
 NO_LIMIT = 1e30
 LEAST_PRICE = 1e-4  # the share of the price that the fleet always sees: some equations divide by it
@@ -46,6 +47,9 @@ _SYMBOLS = {
     "price_rise": "rho",
     "usual_stock": "B_ref",
     "overrun": "omega",
+    "price_swing": "s_price",
+    "cost_swing": "s_cost",
+    "peak_month": "m_peak",
 }
 
 
@@ -53,12 +57,23 @@ class Equations:
     """`names` has the parameter of each setting, and `series` an expression for each thing worth reporting.
 
     A `scheduled` model is for a run through the years: its catch limit is the one parameter "allowed",
-    and "on" and "off" say whether a quota that is always taken has begun.
+    and "on" and "off" say whether a quota that is always taken has begun. Any other has a period of a year
+    if it takes the lever "seasons", or `closes` for its closed season instead of spreading it over the year.
     """
 
-    def __init__(self, model: Model, kinds: Collection[str], *, taken: bool, stage: int, scheduled: bool):
+    def __init__(
+        self,
+        model: Model,
+        kinds: Collection[str],
+        *,
+        taken: bool,
+        stage: int,
+        scheduled: bool,
+        closes: bool = False,
+    ):
         self.base, self.kinds, self.scheduled = model, kinds, scheduled
-        self.roles, self.fleet, self.builder = roles_of(model), fleet_kind(model), ModelBuilder(model)
+        self.roles, self.fleet = roles_of(model), fleet_kind(model)
+        self.builder = ModelBuilder(unrolled(model) if model.period and scheduled else model)
         self.taken = taken and self.fleet in ("open", "fixed")
         self.names: dict[str, str] = {}
         self.series = {"stock": self.roles.stock, "effort": self.roles.effort, "catch": catch_text(model)}
@@ -66,7 +81,9 @@ class Equations:
         for fleet in self.roles.fleets:
             self.series |= {fleet_key(fleet, key): getattr(fleet, key) for key in ("catch", "effort")}
         self.mix = fleet_mix(model)
-        self.clock, self.remnant = "", f"(1e-3*({capacity_text(model)}))"
+        self.clock = model.calendar.clock if model.period else ""
+        self.remnant = f"(1e-3*({capacity_text(model)}))"
+        self.calendar = self._calendar(closes) if closes or ("seasons" in kinds and not scheduled) else None
         if "productivity" in kinds or "bad_years" in kinds:
             self._scale_growth()
         if "reserve" in kinds:
@@ -78,6 +95,12 @@ class Equations:
             self.replace(self.roles.effort, f"min({self.roles.effort}, {self.setting('cap')})")
         self.open = f"(1 - {self.setting('closed')})" if "season" in kinds else "1"
         self.allowed, self.share = self._allowed(), ""
+        if self.calendar and closes:
+            # A year's allowance is caught in its open part.
+            self.allowed = self.allowed and self.builder.define(
+                "pace", f"{self.allowed}/max({self.open}, 1e-9)"
+            )
+            self.open = f"(1 - {self.calendar.closed})"
         if self.fleet == "staged":
             self._harvest(stage)
         elif self.allowed or "season" in kinds:
@@ -91,6 +114,15 @@ class Equations:
         if key not in self.names:
             self.names[key] = self.builder.add_parameter(Parameter(_SYMBOLS.get(key, key), 0.0))
         return self.names[key]
+
+    def _calendar(self, closes: bool) -> Calendar:
+        """Its names stand among the parameters until the model is made, so that nothing else takes them."""
+        self.clock = self.clock or self.builder.add_parameter(Parameter("t", 0.0))
+        if not closes:
+            return Calendar(self.clock)
+        return Calendar(
+            self.clock, self.builder.add_parameter(Parameter("closed", 0.0)), self.setting("closed")
+        )
 
     def time(self) -> str:
         if not self.clock:
@@ -283,4 +315,8 @@ class Equations:
             profit=self.series.get("profit", ""),
             fleets=fleets,
         )
-        return self.builder.model(fishery=roles)
+        model = self.builder.model(fishery=roles)
+        if self.calendar is None:
+            return model
+        kept = tuple(each for each in model.parameters if each.name not in self.calendar.names)
+        return dataclasses.replace(model, parameters=kept, period="1", calendar=self.calendar)

@@ -14,6 +14,7 @@ Absence = Literal[
     "no-peak",  # the value keeps growing toward one end of the stocks searched
     "no-balance",  # fishing pays at every stock that can be held, so open access has no steady state
     "mining",  # at this discount rate it pays to run the stock down
+    "seasonal",  # the method needs equations that do not change with the seasons
 ]
 
 

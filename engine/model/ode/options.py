@@ -5,7 +5,7 @@ XPPAUT knows an option by the start of its name, and a method by its first chara
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from engine.errors import InputError
 from engine.model import limits
@@ -15,6 +15,7 @@ _DEFAULT_TOTAL = 20.0
 _METHODS = "demragvbqsc582y"
 # These choose what XPPAUT prints or how often it runs. The equations and their solution stay the same.
 _OUTPUT = ("trans", "t0", "poimap", "range", "stoch")
+_FORCING = ("t0", "poimap", "poivar", "poipln")
 
 
 @dataclass
@@ -23,6 +24,23 @@ class Options:
     method_line: int = 0
     step: float = 0.05
     total: float = _DEFAULT_TOTAL
+    kept: dict[str, str] = field(default_factory=dict)  # those of _FORCING, which matter only where t is used
+
+    @property
+    def begin(self) -> float:
+        return self._number("t0")
+
+    @property
+    def section(self) -> float | None:
+        """The time between the points of a Poincaré map in t."""
+        in_time = self.kept.get("poimap", "").startswith("s") and self.kept.get("poivar") == "t"
+        return abs(self._number("poipln")) if in_time else None
+
+    def _number(self, name: str) -> float:
+        try:
+            return read_number(self.kept.get(name, "0"), name)
+        except InputError:
+            return 0.0  # as XPPAUT reads it
 
     @property
     def discrete(self) -> bool:
@@ -45,6 +63,7 @@ class Options:
                 yield f"@ {name} = {value}"
 
     def _set(self, line: int, name: str, value: str) -> bool:
+        self.kept |= {key: value for key in _FORCING if name.startswith(key)}
         if name.startswith("meth"):
             self._set_method(line, value)
         elif _is_step(name):

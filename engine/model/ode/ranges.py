@@ -10,17 +10,21 @@ from engine.model import limits
 from engine.model.evaluation import evaluate
 from engine.model.expressions import parse
 from engine.model.schema import Model
+from engine.model.seasons import period_of
 
 _OPERATIONS = 60_000  # About 0.1 s.
+_SAMPLES = 200
 
-_Rates = Callable[[Floats], Floats]
+_Rates = Callable[..., Floats]  # of the states and the time
 
 
 def guess_ranges(model: Model) -> list[tuple[float, float]]:
     """Round ranges that hold the start of the orbit, from zero if the state cannot cross it."""
 
-    def rates(state: Floats) -> Floats:
-        values = dict(zip(model.state_names, state, strict=True))
+    def rates(state: Floats, time: Floats | float = 0.0) -> Floats:
+        values: dict[str, Floats | float] = dict(zip(model.state_names, state, strict=True))
+        if model.period:
+            values[model.calendar.clock] = time
         return np.array(
             [np.broadcast_to(evaluate(model, s.equation, values), state[0].shape) for s in model.states]
         )
@@ -37,7 +41,8 @@ def guess_ranges(model: Model) -> list[tuple[float, float]]:
         orbit = orbit[np.all(np.abs(orbit) < min(1e6 * (1 + np.abs(start).max()), limits.MAGNITUDE), axis=1)]
         orbit = np.vstack([start, orbit])
         tops = np.array([_round_up(1.5 * top) for top in np.abs(orbit).max(axis=0)])
-        positive = _stay_positive(rates, tops, orbit.min(axis=0) >= 0)
+        times = np.linspace(0, period_of(model, {}) if model.period else 0, _SAMPLES)
+        positive = _stay_positive(lambda state: rates(state, times), tops, orbit.min(axis=0) >= 0)
     return [(0.0 if keeps else -top, top) for keeps, top in zip(positive, tops.tolist(), strict=True)]
 
 
@@ -49,7 +54,7 @@ def _orbit(model: Model, rates: _Rates, start: Floats, evaluations: int) -> Floa
     elif np.all(np.isfinite(rates(start))):
         from scipy.integrate import RK45  # Slow to import.
 
-        solver = RK45(lambda _, state: rates(state), 0.0, start, model.horizon, rtol=1e-3, atol=1e-9)
+        solver = RK45(lambda time, state: rates(state, time), 0.0, start, model.horizon, rtol=1e-3, atol=1e-9)
         while solver.status == "running" and solver.nfev < evaluations:
             solver.step()
             points.append(solver.y.copy())
@@ -58,7 +63,7 @@ def _orbit(model: Model, rates: _Rates, start: Floats, evaluations: int) -> Floa
 
 def _stay_positive(rates: _Rates, tops: Floats, candidates: Bools) -> Bools:
     """Drop each candidate that can fall from zero while the other candidates are positive, until none can."""
-    shares = np.random.default_rng(0).random((len(tops), 200))
+    shares = np.random.default_rng(0).random((len(tops), _SAMPLES))
     positive = candidates.copy()
     while True:
         samples = tops[:, None] * np.where(positive[:, None], shares, 2 * shares - 1)

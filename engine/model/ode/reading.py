@@ -7,13 +7,14 @@ from engine.encoding import decode_text
 from engine.errors import InputError
 from engine.model import limits
 from engine.model.expressions import unknown_name
+from engine.model.ode.forcing import with_period
 from engine.model.ode.ranges import guess_ranges
 from engine.model.ode.script import Script
 from engine.model.ode.statements import shown, statements
 from engine.model.ode.translation import Translation, constant_values, translate
 from engine.model.rewriting import depends_on
 from engine.model.schema import Model, Parameter, State
-from engine.model.validation import check_model
+from engine.model.validation import check_parts
 
 _FAULTS = 20
 
@@ -47,11 +48,22 @@ def read_ode(source: str | bytes, name: str = "XPPAUT model") -> Imported:
     script = reading.script
     backward = script.options.step < 0 and not script.discrete
     translation = translate(script, backward)
+    untimed = None  # what is wrong with the file, unless its equations repeat
+    if (translation.faults or script.period) and not script.discrete:
+        untimed, translation = translation, translate(script, backward, timed=True)
     for key, error in translation.faults.items():
         reading.faults.setdefault(script.places[key], error)
     starts = reading.starts()
     reading.refuse_faults()
-    model = reading.model(translation, starts, (script.title or name)[:190] + " (t → −t)" * backward)
+    title = (script.title or name)[:190] + " (t → −t)" * backward
+    model = reading.model(translation, starts, title, timed=untimed is not None)
+    if untimed and (seasonal := with_period(model, translation.period, script.options.section)):
+        model = seasonal
+        script.skipped = {each for each in script.skipped if not each[1].startswith("@ t0=")}
+    elif untimed:
+        reading.faults = {script.places[key]: error for key, error in untimed.faults.items()}
+        reading.refuse_faults()
+        model = reading.model(untimed, starts, title, timed=False)
     if script.options.symplectic and not script.discrete and not _is_newtonian(model, backward):
         cause = InputError(
             "XPPAUT's symplectic method solves only pairs x'=v, v'=f(x). Choose another method."
@@ -105,7 +117,7 @@ class _Reading:
                 starts[key] = value
         return starts
 
-    def model(self, translation: Translation, starts: dict[str, float], name: str) -> Model:
+    def model(self, translation: Translation, starts: dict[str, float], name: str, timed: bool) -> Model:
         script, total = self.script, self.script.options.total
         if len(translation.definitions) > limits.DEFINITIONS:
             raise InputError(
@@ -129,12 +141,14 @@ class _Reading:
             parameters=self._parameters(translation),
             definitions=tuple(translation.definitions.items()),
             horizon=float(max(1, math.floor(total))) if script.discrete else total,
+            period="1" if timed else "",  # until its own is found
         )
         try:
-            return check_model(model)
+            check_parts(model)
         except InputError as error:
             place = script.places.get(f"{error.field}.".split(".")[1].lower())
             raise (self.error(place, error) if place else error) from None
+        return model
 
     def _parameters(self, translation: Translation) -> tuple[Parameter, ...]:
         """Unused ones give way if there are too many."""

@@ -38,6 +38,7 @@ class Script:
     starts: dict[str, tuple[int, float]] = field(default_factory=dict)
     start_formulas: dict[str, tuple[int, str]] = field(default_factory=dict)  # these overrule `starts`
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    period: str = ""  # from the comment in which an exported model keeps it
     options: Options = field(default_factory=Options)
     stepped: bool = False  # one x(t+1) makes every equation a step, whatever the method
     skipped: set[tuple[int, str]] = field(default_factory=set)
@@ -155,6 +156,8 @@ class Script:
         if re.match(r"#include\s", text):
             raise _other_file()
         text = " ".join(text.lstrip()[1:].split())
+        if found := re.fullmatch(r"seasons: period = (.+)", text):
+            self.period = found[1]
         if found := re.fullmatch(rf"range {_N} ({SIGNED}) ({SIGNED})", text):
             self.ranges[found[1].lower()] = (float(found[2]), float(found[3]))
         elif text.startswith("Model:"):

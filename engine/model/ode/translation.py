@@ -19,6 +19,7 @@ _WORK = (
 )
 _PASSES = 2  # XPPAUT works out derived parameters often enough to follow this many references forward.
 
+_CLOCK = Node("name", name="t")
 _Scope = Mapping[str, Node]
 
 
@@ -38,11 +39,19 @@ class Translation:
     faults: dict[str, InputError] = field(default_factory=dict)  # by the name whose line is at fault
     used: set[str] = field(default_factory=set)
     frozen: set[str] = field(default_factory=set)  # parameters that became definitions
+    period: Node | None = None  # as the file declares it
 
 
-def translate(script: Script, negated: bool) -> Translation:
-    """The equations, with all the definitions if they fit, or else those needed, or else fewer still."""
+def translate(script: Script, negated: bool, timed: bool = False) -> Translation:
+    """The equations, with all the definitions if they fit, or else those needed, or else fewer still.
+
+    They may use t only if `timed`. The model's time then counts from the file's t0.
+    """
     translator = _Translator(script)
+    if timed:
+        clock = combine("negate", (_CLOCK,)) if negated else _CLOCK
+        begin = script.options.begin
+        translator.time = combine("+", (functions.number(begin), clock)) if begin else clock
     declared = list(script.constants | script.fixed)
     result = translator.run(negated)
     if not result.faults and len(result.definitions) > limits.DEFINITIONS:
@@ -75,6 +84,7 @@ class _Translator:
         self.script = script
         self.written_out: set[str] = set()  # definitions that give way to their formulas
         self.frozen: set[str] = set()
+        self.time: Node | None = None  # what t stands for, if it may be used
         self._read = cache(read_formula)
         self._order = {key: index for index, key in enumerate(script.places)}
         self._owner = ""  # the state or definition that the formula belongs to
@@ -99,6 +109,9 @@ class _Translator:
             try:
                 for key, text in self.script.equations.items():
                     self._equation(key, text, negated)
+                if self.time and self.script.period:
+                    with suppress(InputError):  # it is only a comment
+                        self._result.period = self.tree("", self.script.period)
                 return self._result
             except _Switches as switches:
                 self.frozen |= switches.keys
@@ -120,7 +133,7 @@ class _Translator:
     def _variables_in(self, nodes: Iterable[Node]) -> set[str]:
         names = {name.lower() for node in nodes for name in names_in(self._sized(node))}
         found = {each for name in names for each in self._variables.get(name, [name])}
-        return found & {*self.script.equations, *self.script.parameters} - self.frozen
+        return found & {*self.script.equations, *self.script.parameters, "t"} - self.frozen
 
     def _freeze(self, nodes: Iterable[Node]) -> None:
         """Start again, if fixing some parameters would give these a value."""
@@ -181,7 +194,12 @@ class _Translator:
         if key == "pi":
             return functions.PI
         if key == "t":
-            raise InputError("Equations that depend on the time t are not supported.")
+            if self.time and (self._owner in script.equations or self._owner in script.fixed):
+                return self.time
+            raise InputError(
+                "Equations that depend on the time t are supported only where they repeat, "
+                "as with sin(w*t), in continuous time."
+            )
         if key in script.functions or key in functions.ARGUMENTS:
             raise InputError("{name} is a function: write {name}(...).", name=name[:40])
         raise self._unknown(name)

@@ -25,6 +25,8 @@ def write_ode(model: Model) -> str:
     )
     lines = [f"# Model: {title[:200].strip()}"]
     lines += [f"# {new} stands for {old}" for old, new in names.items() if new != old]
+    if model.period:  # XPPAUT's own option for a period would make it print one point a year
+        lines.append(f"# seasons: period = {formula(model.period)}")
     lines += [f"par {names[p.name]}={write_number(p.value)}" for p in model.parameters]
     lines += [f"{names[name]}={formula(text)}" for name, text in model.definitions]
     for state in model.states:

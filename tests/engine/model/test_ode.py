@@ -109,7 +109,7 @@ def test_maps_are_recognised(text):
         ("@ fold=x", "not supported"),
         ("y'=delay(x,2)", "function delay"),
         ("y'=heav(x)", "function heav"),
-        ("y'=sin(t)", "time t"),
+        ("y'=t*sin(t)", "time t"),
         ("y'=2 x", r"\* is missing"),
         ("y'=(x", "never closed"),
         ("y'=rat*x", "Did you mean rate"),
