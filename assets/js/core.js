@@ -14,7 +14,6 @@ window.bionomic = (() => {
     errors: {}, // what the last reply found wrong with local values, by path
     problem: null,
     offline: false,
-    moving: false, // whether the last reply was to a slider
     language: "en",
     link: "",
   };

@@ -2,6 +2,7 @@
 // `body[data-state]` is "busy", "waiting" (for a job), "offline" or "idle".
 (({ state, notify, isLocal }) => {
   const TIMEOUT_MS = 60000;
+  const REST_MS = 300;
   const RETRY_MS = [300, 1000, 2000, 3000];
   const OPENING_KEYS = ["model", "preset", "tab", "lesson", "step"]; // of an address written by hand
   const client = crypto.getRandomValues(new Uint32Array(4)).join("-");
@@ -12,6 +13,7 @@
   let dirty = false;
   let failures = 0;
   let drawing = 0;
+  let lastMove = -Infinity; // of a slider, or the reply to it
   let timer = null;
   let linkTimer = null;
   let awaited = null; // the jobs under way, for as long as nothing else could change the page
@@ -47,6 +49,7 @@
   function send(edit) {
     const { [edit.field ?? ""]: _, "": __, ...others } = state.rejected;
     state.rejected = others;
+    lastMove = edit.moving ? performance.now() : -Infinity;
     if (!edit.action && isLocal(edit.path)) {
       store(edit.path, "text" in edit ? edit.text : edit.value);
     } else {
@@ -140,7 +143,7 @@
       if (wish === "csv" && orders.wanted[id] === "csv") delete orders.wanted[id];
     }
     bionomic.showDisplay();
-    state.moving = request.edits.some((edit) => edit.moving);
+    if (request.edits.at(-1)?.moving) lastMove = performance.now();
     holdVerdict(request.edits.every((edit) => edit.moving));
     keepingFocus(() => showParts(reply.parts));
     for (const file of reply.downloads) {
@@ -250,6 +253,7 @@
       if (wish) refresh();
     },
     isDrawing: () => drawing > 0,
+    isDragging: () => performance.now() - lastMove < REST_MS || state.edits.some((edit) => edit.moving),
     async whileDrawing(work) {
       drawing += 1;
       showActivity();

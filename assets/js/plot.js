@@ -9,7 +9,7 @@
   };
   const BOX_SHAPE = 0.87; // a 3D box's width over the plot's height
   const LABELS_PX = 130; // beside it
-  const REST_MS = 250;
+  const LOOK_MS = 50;
 
   const plotlyLoaded = new Promise((resolve, reject) => {
     if (window.Plotly) return resolve();
@@ -28,13 +28,12 @@
     return labelled.get(trace) ?? trace;
   }
 
-  // Plotly writes the user's zoom into the layout that it is given, so it gets a copy.
   function combined(figure, overlay) {
-    const { height: _, ...layout } = structuredClone(figure.layout); // the card sets the size
+    const { height: _, ...layout } = figure.layout; // the card sets the size
     for (const key of ["shapes", "annotations"]) {
       layout[key] = [...(layout[key] ?? []), ...(overlay?.layout?.[key] ?? [])];
     }
-    return { data: [...figure.data.map(withLabels), ...(overlay?.data ?? [])], layout, config: CONFIG };
+    return { data: [...figure.data.map(withLabels), ...(overlay?.data ?? [])], layout };
   }
 
   // A 3D box is scaled to the plot's height, so in a narrow plot the camera must stand further back.
@@ -56,44 +55,67 @@
     if (!scene && node._fullLayout?.showlegend && y !== undefined) Plotly.relayout(node, { "legend.y": y });
   }
 
+  async function drawWhole(node, { data, layout: given }, latest) {
+    const layout = structuredClone(given); // Plotly writes the user's zoom into it
+    layout.datarevision = performance.now(); // it does not know of the marks that were moved
+    const scene = node._fullLayout?.scene?._scene;
+    // Plotly notes the camera only when a drag ends with a mouse.
+    if (scene && layout.scene && layout.uirevision === node.layout.uirevision) {
+      layout.scene.camera = scene.getCamera();
+    } else if (layout.scene?.camera) {
+      layout.scene.camera = movedBack(layout.scene.camera, standOff(node.clientWidth, node.clientHeight));
+    }
+    const fresh = !node._fullLayout;
+    await Plotly.react(node, { data, layout, config: CONFIG });
+    if (fresh) listenForZoom(node, latest);
+  }
+
   // Draws the latest figure that it was given, and skips those that were overtaken.
   function painter(name, node, latest) {
     let painting = false;
-    let next = null;
-    let shown = null;
+    let next = null; // [figure, overlay, afresh]
+    let figureShown = null;
+    let shown = null; // with its overlay, and as it was drawn
+    let wake = () => {};
+    const isMoving = () => Boolean(state.overlays?.[name]) || bionomic.isDragging();
+
+    // Whether the sliders came to rest before another figure did.
+    async function rests() {
+      const waiting = next;
+      while (next === waiting && bionomic.isDragging()) {
+        await new Promise((resolve) => setTimeout((wake = resolve), LOOK_MS));
+      }
+      return next === waiting && node.isConnected;
+    }
+
+    // Returns whether what it drew is exact.
+    async function draw(wanted) {
+      const hasty = shown && !wanted.layout.scene && !shown.layout.scene && isMoving();
+      const moved = hasty && (await bionomic.moveMarks(node, shown, wanted));
+      shown = moved || (hasty ? bionomic.withRoom(shown, wanted) : wanted);
+      if (!moved) await drawWhole(node, shown, latest);
+      return !hasty;
+    }
+
     async function paint() {
       await plotlyLoaded;
       while (next && node.isConnected) {
         // A whole 3D scene is rebuilt to move its overlay, which would hold up the flat plots in a drag.
-        if (state.moving && node._fullLayout?.scene && next[0] === shown && !state.overlays?.[name]) {
-          const waiting = next;
-          await new Promise((resolve) => setTimeout(resolve, REST_MS));
-          if (next !== waiting || !node.isConnected) continue;
-        }
+        if (shown?.layout.scene && next[0] === figureShown && !(await rests())) continue;
         const [figure, overlay, afresh] = next;
-        [next, shown] = [null, figure];
-        if (afresh) Plotly.purge(node);
-        const drawn = figure && combined(figure, overlay);
-        if (drawn) {
-          const scene = node._fullLayout?.scene?._scene;
-          // Plotly notes the camera only when a drag ends with a mouse.
-          if (scene && drawn.layout.scene && drawn.layout.uirevision === node.layout.uirevision) {
-            drawn.layout.scene.camera = scene.getCamera();
-          } else if (drawn.layout.scene?.camera) {
-            const factor = standOff(node.clientWidth, node.clientHeight);
-            drawn.layout.scene.camera = movedBack(drawn.layout.scene.camera, factor);
-          }
-          const fresh = !node._fullLayout;
-          await Plotly.react(node, drawn);
-          if (fresh) listenForZoom(node, latest);
-        } else {
+        [next, figureShown] = [null, figure];
+        if (afresh || !figure) {
           Plotly.purge(node);
+          shown = null;
         }
+        const exact = !figure || (await draw(combined(figure, overlay)));
         node.dispatchEvent(new CustomEvent("bionomic:drawn", { bubbles: true }));
+        if (!exact && !next && (await rests()) && !state.overlays?.[name]) next = [figure, overlay];
       }
     }
     return async (...wanted) => {
       next = wanted;
+      wake();
       if (painting) return;
       painting = true;
       await bionomic.whileDrawing(paint).finally(() => (painting = false));
