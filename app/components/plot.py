@@ -21,12 +21,14 @@ def plot(
     terms: Mapping[str, str] | None = None,
     footer: str | None = None,
     quiet: bool = False,
+    optional: bool = False,
 ) -> Node:
     """A card that `View.plot` draws into, with export as PNG, SVG and CSV and its data as a table.
 
     height: in pixels; a figure whose `layout.height` is set overrides it.
     jobs: names whose progress, failure or partial result it shows.
     quiet: it waits for those jobs, but leaves it to a neighbour to show them.
+    optional: the card is hidden unless it has a figure, or waits for the successor of one.
     terms: the technical words that it uses, by their key in the glossary. They follow the hint.
     footer: the id of an element below the figure, for `View.put`.
     on_click: an action, given {"x", "y"} in the axes' units and the nearest point's "custom" data, if any.
@@ -44,6 +46,7 @@ def plot(
         hint=hint,
         terms=[{"text": text, "help": explanation(key)} for key, text in (terms or {}).items()],
         quiet=quiet,
+        optional=optional,
     )
 
 

@@ -79,12 +79,12 @@ def family_figure(found: Findings, space: Space) -> Figure:
     return style.figure(listed_once(traces), xaxis=x, yaxis=y, **layout)
 
 
-def chosen_cycles(space: Space, chosen: Sequence[tuple[float, Cycle]]) -> Figure:
+def chosen_cycles(space: Space, value: float, chosen: Sequence[Cycle]) -> Figure:
     """An overlay."""
     return {
         "data": [
             cycle_trace(space, cycle, value, line=space.line(space.style.ink, stable=cycle.stable, width=3))
-            for value, cycle in chosen
+            for cycle in chosen
         ]
     }
 

@@ -28,6 +28,7 @@ _HOVER = "<b>%{fullData.name}</b><br>%{x:.6~g}; %{y:.4~g}<extra></extra>"
 _ORBIT_ROWS = 300
 _LOG_DEPTH = 1e-40  # of the largest value: a deeper crash runs off the foot of the plot
 _LOWER_PANEL = 0.22
+_SQUASHED = 0.03  # of a linear axis
 
 
 @dataclass(frozen=True)
@@ -63,14 +64,19 @@ def diagram_figure(
     names: Names,
     style: Style,
     *,
-    log: bool = False,
+    scale: str = "linear",
     infeasible: bool = False,
     bare: bool = False,
 ) -> Figure:
-    """bare: for a small plot, without the legend and the lower panel."""
+    """scale: of the state: "linear", "log", or "auto" for whichever shows the tipping points.
+    bare: for a small plot, without the legend and the lower panel.
+    """
     axis, index = found.diagram.axis, names.model.state_names.index(state)
     points = found.bifurcations(infeasible=infeasible)
-    up = _state_frame(found, state, index, log, infeasible, names)
+    positive = names.model.states[index].nonnegative
+    up = _state_frame(found, state, index, positive and scale == "log", infeasible, names)
+    if positive and scale == "auto":
+        up = _unsquashed(found, index, up)
     colour = style.ink if found.orbits else style.colour(names.hue(state))
     traces = [_orbit_picture(found.orbits, index, up, style)] if found.orbits else []
     for family in found.cycle_branches:
@@ -96,7 +102,7 @@ def diagram_figure(
     labels = point_labels(named, axis, up, index, style, names)
     labels += branch_labels(found.diagram, up, index, colour, style)
     return style.figure(
-        listed_once(traces), annotations=labels, uirevision=repr((axis, state, log)), **layout
+        listed_once(traces), annotations=labels, uirevision=repr((axis, state, up.log)), **layout
     )
 
 
@@ -135,6 +141,15 @@ def _state_frame(found: Findings, state: str, index: int, log: bool, infeasible:
     others = others[(core.low - 0.5 * reach <= others) & (others <= core.high + reach)]
     whole = frame(state, [*attracting, others], log=log, from_zero=True)
     return Axis(state, max(whole.low, _LOG_DEPTH * whole.high), whole.high, True) if whole.log else whole
+
+
+def _unsquashed(found: Findings, index: int, linear: Axis) -> Axis:
+    """A log axis, if a tipping point would lie against zero. Deeper crashes run off its foot."""
+    sizes = [p.state[index] for p in found.diagram.bifurcations if p.feasible and p.changes_stability]
+    least = min((size for size in sizes if size > 1e-8 * linear.high), default=np.inf)
+    if least > _SQUASHED * linear.high:
+        return linear
+    return Axis(linear.name, least / 100, 2.5 * linear.high, log=True)
 
 
 def _branch(branch: Branch, index: int, colour: str, style: Style, infeasible: bool) -> list[Trace]:

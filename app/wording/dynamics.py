@@ -129,13 +129,12 @@ def domain_text(domain: Domain, names: Names) -> str:
     return _("The model's domain is not invariant: the orbit from {start} leaves it.", start=start)
 
 
-def cycle_text(cycle: Cycle, parameter: str, value: float, names: Names) -> str:
-    """One cycle of a family, at its own value of the parameter."""
+def cycle_text(cycle: Cycle, parameter: str, value: float, names: Names, *, exact: bool) -> str:
     place = _(
         "{cycle} at {parameter} = {value}, period {period}.",
         cycle=cycle_name(cycle.stable),
         parameter=symbol_text(parameter),
         value=number(value, 4),
-        period=names.duration(cycle.period, 4),
+        period=names.duration(cycle.period, 4 if exact else 3),
     )
-    return f"{place} {swing(cycle, names)}"
+    return f"{place} {swing(cycle, names)}" + ("" if exact else f" {_('(Interpolated.)')}")

@@ -196,6 +196,7 @@
     hint,
     terms,
     quiet,
+    optional,
     children: [tools, footer],
   }) {
     const [figure, summary, table] = ["figure", "summary", "table"].map((part) =>
@@ -271,6 +272,7 @@
       {
         className: classes("card", "plot", stale && "stale", onClick && "clickable", embedded && "embedded"),
         id: `plot-${name}`,
+        hidden: optional && !figure && !(awaited && canvas.current?._fullLayout),
       },
       h(
         "div",

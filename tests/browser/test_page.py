@@ -209,6 +209,35 @@ def test_a_click_on_the_diagram_sets_the_parameter_or_draws_a_cycle(page):
     assert "Stable cycle at q" in page.page.locator("#chosen-cycles").inner_text()
 
 
+_SLIDE = """async (slider, steps) => {
+    const drawn = new Promise((done) => document.addEventListener("bionomic:drawn", done, { once: true }));
+    slider.stepUp(steps);
+    slider.dispatchEvent(new Event("input", { bubbles: true }));
+    await drawn;
+}"""
+_NOW = """node => [
+    node.querySelector(".layer-above .shapelayer path").getBoundingClientRect().x,
+    [...node.querySelectorAll(".annotation rect.bg")].at(-1).getBoundingClientRect().x,
+    [...node.querySelectorAll(".annotation rect.bg")].at(-1).getBoundingClientRect().width,
+]"""
+
+
+def test_in_a_drag_only_the_now_line_moves_and_it_lands_where_a_whole_redraw_puts_it(page):
+    page.show(edited(from_preset("gordon-schaefer"), {"tab": "tipping", "parameters.c": 900}))
+    assert page.page.locator("#plot-family").is_hidden()
+    assert "No cycle was found" in page.page.locator("#branch-endings").inner_text()
+    diagram, slider = page.canvas("diagram"), page.field("parameters.c").locator("input[type=range]")
+    before, revision = diagram.evaluate(_NOW), diagram.evaluate("node => node.layout.datarevision")
+    page.page.evaluate("() => { window.real = bionomic.isDragging; bionomic.isDragging = () => true; }")
+    slider.evaluate(_SLIDE, 40)
+    moved = diagram.evaluate(_NOW)
+    assert diagram.evaluate("node => node.layout.datarevision") == revision
+    assert moved[0] > before[0] + 20 and moved[2] > before[2] + 4  # "1,234" is longer than "900"
+    page.page.evaluate("() => { bionomic.isDragging = real; }")
+    assert page.settle().canvas("diagram").evaluate("node => node.layout.datarevision") != revision
+    assert diagram.evaluate(_NOW) == pytest.approx(moved, abs=1.5)
+
+
 def test_the_map_is_clicked_zoomed_and_zoomed_out_again(page):
     whole = page.show(from_preset("saturating-scaled", "regions")).scenario.axes["x"]
     assert page.field("axes.x.low").get_by_role("textbox").bounding_box()["width"] > 70

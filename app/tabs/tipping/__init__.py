@@ -20,6 +20,8 @@ from app.scenario import Scenario, edited
 from app.tabs.tipping import findings, sweep
 from app.wording.glossary import explanation
 from engine.continuation.cycle_diagram import cycle_diagram
+from engine.continuation.cycle_search import find_cycles
+from engine.continuation.cycles.between import interpolated_cycles, solved_twin
 from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.orbits import orbit_diagram
 
@@ -45,10 +47,8 @@ def _layout(view: View) -> Node:
     states = [(name, names.label(name)) for name in model.state_names]
     shown = [choice("options.state", _("Show"), states, default=_states(view)[0])]
     if any(state.nonnegative for state in model.states):
-        shown.append(toggle("options.log", _("Log")))
-    hint = _("Click to set the parameter, and drag to zoom.")
-    if _has_cycles(view):
-        hint = _("Click to set the parameter or to draw a cycle, and drag to zoom.")
+        scales = [("auto", _("Automatic")), ("linear", _("Linear")), ("log", _("Logarithmic"))]
+        shown.append(choice("options.scale", _("Scale"), scales, default=sweep.chosen_scale(view)))
     infeasible = toggle("options.infeasible", _("Infeasible ones too"), help=explanation("infeasible"))
     sweeping = sweep.is_on(view)
     diagram = plot(
@@ -59,7 +59,7 @@ def _layout(view: View) -> Node:
         jobs=["diagram", "attractors", "families"],
         on_click="tipping-click",
         on_zoom="tipping-zoom",
-        hint=hint,
+        hint=_("Click to set the parameter, and drag to zoom."),
         terms={"lyapunov-exponent": _("Lyapunov exponent")} if model.discrete and not sweeping else None,
     )
     family = plot(
@@ -68,6 +68,7 @@ def _layout(view: View) -> Node:
         height=380,
         jobs=["diagram", "attractors"],
         quiet=True,
+        optional=True,
         footer="chosen-cycles",
     )
     return [
@@ -109,6 +110,26 @@ def _findings(view: View) -> Findings | None:
     return Findings(diagram, cycles, orbits) if diagram else None
 
 
+def _draw_families(view: View, found: Findings, states: list[str]) -> None:
+    name, names, log = found.diagram.axis.name, view.names, sweep.chosen_scale(view) == "log"
+    value = view.parameters[name]
+    estimates = interpolated_cycles(found.cycle_branches, value)
+    search = None
+    if estimates:
+        search = view.job("cycles", find_cycles, view.started_model, view.parameters, seconds=12, later=True)
+    solved = [solved_twin(each, search.cycles if search else ()) for each in estimates]
+    cycles = [twin or estimate for twin, estimate in zip(solved, estimates, strict=True)]
+    space = family_space(found, states, names, view.style, log=log, solid=view.display.webgl)
+    view.plot(
+        "family",
+        family_figure(found, space),
+        overlay=chosen_cycles(space, value, cycles),
+        summary=_("Each cycle is a ring at its own value of {parameter}.", parameter=names.phrase(name)),
+        table=lambda: findings.cycles_table(view, found),
+    )
+    view.put("chosen-cycles", findings.cycles_words(view, name, cycles, list(map(bool, solved))))
+
+
 def _draw(view: View) -> None:
     if "tipping" not in view.scenario.axes:
         return
@@ -117,11 +138,16 @@ def _draw(view: View) -> None:
         return
     axis, names, style, states = found.diagram.axis, view.names, view.style, _states(view)
     value, infeasible = view.parameters[axis.name], view.option("infeasible", False)
-    log = view.option("log", False) and view.model.states[view.model.state_names.index(states[0])].nonnegative
     view.plot(
         "diagram",
         diagram_figure(
-            found, states[0], names, style, log=log, infeasible=infeasible, bare=sweep.is_on(view)
+            found,
+            states[0],
+            names,
+            style,
+            scale=sweep.chosen_scale(view),
+            infeasible=infeasible,
+            bare=sweep.is_on(view),
         ),
         overlay=current_value(axis, value, style),
         summary=findings.summary(view, found),
@@ -129,21 +155,8 @@ def _draw(view: View) -> None:
     )
     if sweep.is_on(view):
         sweep.draw(view, found, states)
-    elif _has_cycles(view):
-        space = family_space(
-            found, states[::-1], names, style, log=view.option("log", False), solid=view.display.webgl
-        )
-        chosen = findings.cycles_near(found, value)
-        view.plot(
-            "family",
-            family_figure(found, space),
-            overlay=chosen_cycles(space, chosen),
-            summary=_(
-                "Each cycle is a ring at its own value of {parameter}.", parameter=names.phrase(axis.name)
-            ),
-            table=lambda: findings.cycles_table(view, found),
-        )
-        view.put("chosen-cycles", findings.chosen_words(view, found, chosen))
+    elif _has_cycles(view) and found.cycles and (found.cycles.branches or found.cycles.connections):
+        _draw_families(view, found, states[::-1])
     view.put("tipping-table", findings.points_table(view, found))
     view.put("branch-endings", findings.endings(view, found))
 
@@ -168,6 +181,12 @@ TAB = Tab(
     label=N_("Tipping points"),
     layout=_layout,
     draw=_draw,
-    key=lambda view: (model_key(view), view.display.cramped, view.model.parameter_names, sweep.is_on(view)),
+    key=lambda view: (
+        model_key(view),
+        view.display.cramped,
+        view.model.parameter_names,
+        sweep.is_on(view),
+        view.option("log", False),
+    ),
     actions={"tipping-click": _click, "tipping-zoom": _zoom},
 )

@@ -85,6 +85,7 @@ def endings(view: View, found: Findings) -> Node:
     warning = partial_warning(_reasons(found))
     return [
         *map(hint, totals_text(found.diagram.totals)),
+        None if view.model.discrete else no_cycles(found),
         hint(_("Cycles are followed up to period {period}.", period=LONGEST_PERIOD))
         if view.model.discrete and found.cycle_branches
         else None,
@@ -95,28 +96,23 @@ def endings(view: View, found: Findings) -> Node:
     ]
 
 
-def cycles_near(found: Findings, value: float) -> list[tuple[float, Cycle]]:
-    """Wherever a family crosses `value`, the nearest of its calculated cycles, with its own value."""
-    chosen = []
-    for family in found.cycle_branches:
-        gaps = (family.values - value).tolist()
-        crossings = (k for k in range(len(gaps) - 1) if gaps[k] * gaps[k + 1] <= 0)
-        nearest = dict.fromkeys(k + (abs(gaps[k + 1]) < abs(gaps[k])) for k in crossings)
-        chosen += [(float(family.values[k]), family.cycles[k]) for k in nearest]
-    return chosen
+def cycles_words(view: View, name: str, cycles: Sequence[Cycle], solved: Sequence[bool]) -> Node:
+    if not cycles:
+        return hint(_("No family has a cycle at the current value. Click on one in the diagram."))
+    return html.Div(
+        [
+            hint(cycle_text(cycle, name, view.parameters[name], view.names, exact=exact))
+            for cycle, exact in zip(cycles, solved, strict=True)
+        ]
+    )
 
 
-def chosen_words(view: View, found: Findings, chosen: Sequence[tuple[float, Cycle]]) -> Node:
-    if not chosen:
-        if found.cycles is None:
-            return None
-        if found.cycles.partial:
-            return hint(_("The search did not finish, so cycles may be missing."))
-        if found.cycle_branches:
-            return hint(_("No family has a cycle at the current value. Click on one in the diagram."))
-        return hint(_("No cycle was found in this range. The lines are the equilibria."))
-    name = found.diagram.axis.name
-    return html.Div([hint(cycle_text(cycle, name, value, view.names)) for value, cycle in chosen])
+def no_cycles(found: Findings) -> Node:
+    if found.cycles is None or found.cycle_branches:
+        return None
+    if found.cycles.partial:
+        return hint(_("The search did not finish, so cycles may be missing."))
+    return hint(_("No cycle was found in this range."))
 
 
 def diagram_table(view: View, found: Findings) -> Table:

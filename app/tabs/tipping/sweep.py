@@ -26,7 +26,7 @@ from app.page import View
 from app.tabs.explore import over_time
 from app.wording.bifurcations import bifurcation_name
 from app.wording.dynamics import equilibrium_name
-from engine.dynamics.results import Cycle
+from engine.continuation.cycles.between import interpolated_cycles
 from engine.dynamics.snapshots import Snapshot, snapshots
 from engine.model import Axis
 from engine.model.evaluation import evaluate
@@ -38,6 +38,11 @@ _LINE_POINTS = 121
 
 def is_on(view: View) -> bool:
     return view.option("sweep", False)
+
+
+def chosen_scale(view: View) -> str:
+    """Until one is chosen here, Explore's log axes carry over."""
+    return view.option("scale", "log" if view.option("log", False) else "auto", ("auto", "linear", "log"))
 
 
 def layout(view: View, diagram: Node) -> Node:
@@ -69,21 +74,9 @@ def _axis(view: View, name: str, frames: Sequence[Snapshot]) -> Axis:
     settled = [e.state[index] for each in frames for e in each.equilibria if e.feasible and e.stable]
     values: list[Any] = [settled, [run[0] for run in runs], *(run.clip(*state.range) for run in runs)]
     whole = [state.range] if len(view.model.states) == 1 else []
-    log = view.option("log", False) and state.nonnegative and not whole
+    log = chosen_scale(view) == "log" and state.nonnegative and not whole
     framed = frame(name, [*values, *whole], log=log)
     return replace(framed, low=max(framed.low, 1e-6 * framed.high)) if framed.log else framed
-
-
-def _cycles(found: Findings, value: float) -> list[Cycle]:
-    """Where each family's surface is cut by `value`."""
-    cuts = []
-    for family in found.cycle_branches:
-        gaps = family.values - value
-        for k in np.flatnonzero((gaps[:-1] < 0) != (gaps[1:] < 0)):
-            share, (one, other) = gaps[k] / (gaps[k] - gaps[k + 1]), family.cycles[k : k + 2]
-            states = (1 - share) * one.states + share * other.states
-            cuts.append(replace(one, states=states, stable=bool(family.stable[k])))
-    return cuts
 
 
 def _painter(view: View, found: Findings, axes: Sequence[Axis]) -> Callable[[Snapshot], Figure]:
@@ -92,7 +85,9 @@ def _painter(view: View, found: Findings, axes: Sequence[Axis]) -> Callable[[Sna
 
     def paint(shot: Snapshot) -> Figure:
         feasible = [point for point in shot.equilibria if point.feasible]
-        contents = Contents(shot.trajectories, feasible, _cycles(found, shot.value))
+        contents = Contents(
+            shot.trajectories, feasible, interpolated_cycles(found.cycle_branches, shot.value)
+        )
         if len(axes) > 1:
             return plane_figure(space, contents, Backdrop())
         values = {**view.parameters, found.diagram.axis.name: shot.value, axes[0].name: sizes}

@@ -3,11 +3,13 @@
 import base64
 import csv
 import io
+import math
 
 import numpy as np
 import plotly.graph_objects as go
 import pytest
 
+import bionomic
 from app.figures.arrays import packed, unpacked
 from app.figures.frames import frame
 from app.scenario import edited, from_model_text, from_preset
@@ -117,6 +119,14 @@ def test_the_anchovy_diagram_has_its_tipping_points_cycles_and_endings(visit):
     assert [trace["type"] for trace in drawn["family"]["data"]].count("surface") == 2
     assert "9.554868×10⁻⁴ +91%" in page.text("tipping-table")
     assert "shrinks to a Hopf point" in page.text("branch-endings")
+    up = drawn["diagram"]["layout"]["yaxis"]
+    (hopf,) = named(drawn["diagram"], "Hopf point (subcritical)")[0]["y"]
+    assert up["type"] == "log" and 0.3 < (math.log10(hopf) - up["range"][0]) / np.ptp(up["range"]) < 0.7
+    for cycle in bionomic.cycles("competition", page.scenario.parameters).cycles:
+        assert f"at q = 5×10⁻⁴, period {cycle.period:.4g} years" in page.text("chosen-cycles")
+    assert "Interpolated" not in page.text("chosen-cycles")
+    page.slide("parameters.q", 5.1e-4)
+    assert page.text("chosen-cycles").count("Interpolated") == 2
     assert not named(drawn["diagram"], "Infeasible equilibrium")
     page.settle({"path": "options.infeasible", "value": True})
     assert all(

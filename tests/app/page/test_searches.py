@@ -24,7 +24,7 @@ def test_only_a_finished_search_says_that_none_was_found(reasons):
     found = Findings(Diagram(axis, (), ()), CycleDiagram(axis, (), (), partial, reasons), None)
     said = (
         findings.summary(view, found),
-        findings.chosen_words(view, found, []),
+        findings.no_cycles(found),
         cycles_table(view, [], CycleSet((), partial, reasons)),
     )
     assert ["was found" in str(each) for each in said] == [not partial] * 3
