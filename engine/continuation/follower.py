@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
@@ -10,18 +11,15 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.budget import Budget
+from engine.continuation.steps import OUTSIDE, Heading, cubic, look_ahead, predict, step_growth
 from engine.continuation.stops import Stop
 
 Facts = TypeVar("Facts")
 
 _SAME_POINT = 1e-6  # a distance below which two solutions are one
 _NEAR_EDGE = 1e-5  # a stall this near an end of the range is that end
-_OUTSIDE = 1e-12  # a position must pass an end of the range by this much to have left it
 _STEP_AFTER_CORNER = 1e-4
-_ACROSS_CORNER = 1e-5  # a shorter step is one that turned a corner
-_OVERSHOOT = 1.4  # of the distance to a test function's predicted zero
-_MOST_CONTRACTION = 0.05  # of Newton's method in an accepted step
-_AIM, _MOST_GROWTH, _SHRINK = 0.7, 2.0, 0.4  # share of the allowed turn; factors on the step
+_SHRINK = 0.4  # of a step that failed
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,12 +34,17 @@ class Point(Generic[Facts]):
     contraction: float = 0.0  # Newton's second step over its first: large where another curve is near
 
     @property
+    def heading(self) -> Heading:
+        """As kernels take it. They would be compiled again for an array with gaps."""
+        return np.ascontiguousarray(self.unknowns), np.ascontiguousarray(self.tangent)
+
+    @property
     def normal(self) -> Floats:
         return self.tangent * self.weights**2
 
     def length(self, change: Floats) -> float:
         scaled = change * self.weights
-        return math.sqrt(scaled @ scaled)
+        return math.sqrt(scaled.dot(scaled))
 
     def reversed(self) -> "Point[Facts]":
         return replace(self, tangent=-self.tangent)
@@ -70,6 +73,15 @@ class ContinuationProblem(ABC, Generic[Facts]):
     def stop(self, before: Point[Facts], after: Point[Facts]) -> Stop | None:
         """Why the curve should not be followed past `after`, if it should not."""
 
+    def plain_steps(
+        self, point: Point[Facts], bend: Floats, step: float
+    ) -> Iterable[tuple[Point[Facts], float]]:
+        """A shortcut for a problem that is compiled: the next few points, each with the step to try after it.
+
+        They must be the follower's own, and so end before any step that fails or leaves the range.
+        """
+        return ()
+
     def rebase(self, point: Point[Facts]) -> Point[Facts] | None:
         """The same solution in coordinates that suit the next step, if the problem `changes_coordinates`."""
         return point
@@ -88,15 +100,14 @@ class ContinuationProblem(ABC, Generic[Facts]):
 
 def fold_test(point: Point[Facts]) -> float:
     """Zero where a branch turns back in its parameter."""
-    return float(point.tangent[-1])
+    return point.tangent.item(-1)
 
 
-def between(before: Point[Facts], after: Point[Facts], share: float) -> Floats:
-    """The cubic through both ends of a step with their tangents."""
-    chord = after.unknowns - before.unknowns
-    length = before.length(chord)
-    bend = (1 - share) * (length * before.tangent - chord) - share * (length * after.tangent - chord)
-    return before.unknowns + share * chord + share * (1 - share) * bend
+def between(before: Point[Facts], after: Point[Facts], share: float | Floats) -> Floats:
+    """The cubic through both ends of a step with their tangents. An array of shares gives a row for each."""
+    shares = np.array(share, float)
+    rows = cubic(before.heading, after.heading, np.ascontiguousarray(before.weights), shares.ravel())
+    return rows if shares.ndim else rows[0]
 
 
 def crossing(
@@ -116,9 +127,10 @@ def passes_through(
     problem: ContinuationProblem[Facts], before: Point[Facts], after: Point[Facts], other: Point[Facts]
 ) -> bool:
     """Whether a step meets `other`, which may be in other coordinates but for its position."""
-    index = int(abs(other.tangent[-problem.axes :]).argmax()) - problem.axes
-    value = other.unknowns[index]
-    if (before.unknowns[index] - value) * (after.unknowns[index] - value) > 0:
+    speeds = other.tangent[-problem.axes :].tolist()
+    index = speeds.index(max(speeds, key=abs)) - problem.axes
+    value = other.unknowns.item(index)
+    if (before.unknowns.item(index) - value) * (after.unknowns.item(index) - value) > 0:
         return False
     found = crossing(problem, before, after, index, value)
     return found is not None and problem.same(found, other)
@@ -130,16 +142,20 @@ class Follower(Generic[Facts]):
     def __init__(self, problem: ContinuationProblem[Facts], start: Point[Facts], budget: Budget) -> None:
         self.problem, self.start, self.budget = problem, start, budget
         self.stop: Stop = "point-limit"
-        self._bend: Floats | float = 0.0  # the last step's curvature, if the coordinates stay the same
+        self._bend = np.zeros(
+            len(start.unknowns)
+        )  # the last step's curvature, if the coordinates stay the same
 
     def __iter__(self) -> Iterator[tuple[Point[Facts], Point[Facts]]]:
         problem, point = self.problem, self.start
         step = problem.longest_step(point) / 4
+        ready: deque[tuple[Point[Facts], float]] = deque()
         for count in range(problem.most_points):
             if count % 4 == 0 and self.budget.spent:
                 self.stop = self.budget.why_spent()
                 return
-            following, step, at_edge = self._step(point, min(step, problem.longest_step(point)))
+            was_ready = bool(ready)
+            following, step, at_edge = (*ready.popleft(), False) if ready else self._step(point, step)
             if following is None:
                 following, step = problem.beyond_corner(point), _STEP_AFTER_CORNER
             if following is None:
@@ -158,8 +174,13 @@ class Follower(Generic[Facts]):
             if rebased is None:
                 self.stop = problem.why_stalled(following)
                 return
-            self._bend = 0.0 if problem.changes_coordinates else self._curvature(point, following)
-            step, point = min(step, self._test_function_step(point, following)), rebased
+            if not ready:
+                step = min(step, self._look_ahead(point, following))
+            if problem.changes_coordinates:
+                self._bend = np.zeros(len(rebased.unknowns))
+            point = rebased
+            if not was_ready:  # a run may have ended before a step that it could not take
+                ready.extend(problem.plain_steps(point, self._bend, step))
 
     def _closing_point(self, point: Point[Facts], following: Point[Facts], step: float) -> Point[Facts]:
         """A closed curve's last step ends on its start, if that is near and in the same coordinates."""
@@ -167,26 +188,20 @@ class Follower(Generic[Facts]):
             return following
         return self.start if point.length(self.start.unknowns - point.unknowns) < 2 * step else following
 
-    def _curvature(self, before: Point[Facts], after: Point[Facts]) -> Floats | float:
-        """Zero across a corner, which says nothing of what follows it."""
-        length = before.length(after.unknowns - before.unknowns)
-        return (after.tangent - before.tangent) / length if length > _ACROSS_CORNER else 0.0
-
-    def _test_function_step(self, before: Point[Facts], after: Point[Facts]) -> float:
-        """Only a little past the nearest zero that the test functions are heading for."""
-        with np.errstate(all="ignore"):
-            ahead = after.test_functions / (before.test_functions - after.test_functions)
-        nearest = ahead[ahead > 0].min(initial=math.inf)
-        return max(
-            _OVERSHOOT * nearest * before.length(after.unknowns - before.unknowns),
-            self.problem.shortest_test_step,
+    def _look_ahead(self, before: Point[Facts], after: Point[Facts]) -> float:
+        """Note the curvature, and return the longest step that the test functions allow."""
+        weights, old, new = map(
+            np.ascontiguousarray, (before.weights, before.test_functions, after.test_functions)
         )
+        allowed = look_ahead(before.heading, after.heading, weights, old, new, self._bend)
+        return max(allowed, self.problem.shortest_test_step)
 
     def _step(self, point: Point[Facts], step: float) -> tuple[Point[Facts] | None, float, bool]:
         """The next point, the step to try after it, and whether the point is on the range's edge."""
-        problem = self.problem
+        problem, heading, weights = self.problem, point.heading, np.ascontiguousarray(point.weights)
+        step = float(min(step, problem.longest_step(point)))
         while step >= problem.shortest_step:
-            guess, normal = point.unknowns + step * (point.tangent + step / 2 * self._bend), point.normal
+            guess, normal = predict(heading, self._bend, step), point.normal
             edge = self._edge(point.unknowns, guess)
             found = None if edge else problem.correct(point, guess, normal)
             edge = edge if found is None else self._edge(point.unknowns, found.unknowns)
@@ -197,28 +212,18 @@ class Follower(Generic[Facts]):
                 step = min(step, point.length(guess - point.unknowns))
                 found = problem.correct(point, guess, normal)
             if found is not None:
-                turn = self._turn(point, guess, found, step)
-                if turn < problem.most_turn:
-                    growth = min(_MOST_GROWTH, _AIM * problem.most_turn / (turn + 1e-9))
+                slowness, most_turn = float(found.contraction), float(problem.most_turn)
+                if growth := step_growth(heading, found.heading, weights, guess, slowness, step, most_turn):
                     return found, step * growth, bool(edge)
             step *= _SHRINK
         return None, step, False
-
-    def _turn(self, point: Point[Facts], guess: Floats, found: Point[Facts], step: float) -> float:
-        """The worst of three signs of too long a step, as angles: the tangent's turn, the predictor's miss
-        and a slow corrector."""
-        return max(
-            math.acos(max(-1.0, min(1.0, float(point.normal @ found.tangent)))),
-            2 * point.length(found.unknowns - guess) / step,
-            self.problem.most_turn * math.sqrt(1 / _MOST_CONTRACTION * found.contraction),
-        )
 
     def _edge(self, inside: Floats, beyond: Floats) -> tuple[Floats, Floats] | None:
         """Where the line between two points leaves the range, and that edge's normal."""
         exits = [
             ((float(beyond[k] > 1) - inside[k]) / (beyond[k] - inside[k]), k)
             for k in range(-self.problem.axes, 0)
-            if not -_OUTSIDE <= beyond[k] <= 1 + _OUTSIDE
+            if not -OUTSIDE <= beyond.item(k) <= 1 + OUTSIDE
         ]
         if not exits:
             return None

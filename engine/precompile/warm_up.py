@@ -7,8 +7,8 @@ import numpy as np
 from engine.budget import Budget
 from engine.catalog import built_in
 from engine.continuation.connections.field import Field
+from engine.continuation.curves import curve_map
 from engine.continuation.cycle_diagram import cycle_diagram
-from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.basins import basin_map
 from engine.dynamics.equilibria import all_equilibria, find_equilibria
 from engine.dynamics.orbits import orbit_diagram
@@ -70,7 +70,7 @@ def _fit() -> None:
 def _diagrams() -> None:
     model = built_in("hopf")
     stability_map(model, {}, _MU, Axis("k", 1, 2), grid=9, budget=_UNLIMITED)
-    equilibrium_diagram(model, {}, _MU, budget=_UNLIMITED)
+    curve_map(model, {}, _MU, Axis("k", 1, 2), cycles=False, budget=_UNLIMITED)
     cycle_diagram(model, {}, _MU, budget=_UNLIMITED)
     Field(Sweep(model, {}, [_MU]), np.zeros(2, bool)).table(np.zeros(2), np.zeros(1))
     sweep, states = Sweep(built_in("juvenile-adult"), {}), np.ones((1, 1, 2))

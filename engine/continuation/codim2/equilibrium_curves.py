@@ -4,20 +4,19 @@ Each is the equilibrium's equations plus one condition, a minimally augmented sy
 condition's gradient comes from central differences.
 """
 
-import itertools
 from abc import abstractmethod
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.arrays import Complexes, Floats
+from engine.continuation.codim2.kernels import NUDGE, critical_pairs, step_and_tangent, with_conditions
 from engine.continuation.equilibria.corrector import examine
 from engine.continuation.equilibria.faces import Face, FaceEquilibrium, drawn_speed
 from engine.continuation.follower import ContinuationProblem, Point
 from engine.continuation.results import BifurcationKind
 from engine.continuation.stops import Stop
 
-_NUDGE = 2e-6  # of the central differences
 _MOST_ITERATIONS = 10
 _CONVERGED = 1e-11  # the length of a Newton step
 _NOISE = 1e-8  # shorter steps that have stopped shrinking are rounding
@@ -58,7 +57,7 @@ class CurveProblem(ContinuationProblem[Critical]):
         self.face, width = face, face.size + 2
         self._weights = np.ones(width)
         self._bounds = face.bounds(deepest=-20, farthest=1e4)
-        self._offsets = _NUDGE * np.vstack([np.zeros(width), np.eye(width), -np.eye(width)])
+        self._offsets = NUDGE * np.vstack([np.zeros(width), np.eye(width), -np.eye(width)])
 
     @abstractmethod
     def condition(self, stencil: Stencil, auxiliary: Any) -> Floats:
@@ -70,46 +69,38 @@ class CurveProblem(ContinuationProblem[Critical]):
 
     def equations(self, stencil: Stencil, auxiliary: Any) -> Floats:
         """Rows of derivatives, each ending in its residual."""
-        return np.vstack([stencil.rows[0], self._differentiated(self.condition(stencil, auxiliary))])
+        return with_conditions(stencil.rows[0], np.array(self.condition(stencil, auxiliary), ndmin=2))
 
-    def _differentiated(self, values: Floats) -> Floats:
-        width = len(self._weights)
-        return np.append((values[1 : 1 + width] - values[1 + width :]) / (2 * _NUDGE), values[0])
-
+    @np.errstate(all="ignore")
     def solve(self, guess: Floats, normal: Floats | None, auxiliary: Any) -> CurvePoint | None:
         """Without a normal, the nearest point of the curve."""
         face, unknowns, previous = self.face, guess, 1.0
-        targets = np.zeros((len(guess), 2))
-        targets[-1, 1] = 1.0
         for _ in range(_MOST_ITERATIONS):
             stencil = Stencil(*examine(face.system, face.chart, unknowns + self._offsets))
             try:
-                with np.errstate(all="ignore"):
-                    rows = self.equations(stencil, auxiliary)
-                    rows /= abs(rows[:, :-1]).max(axis=1, keepdims=True)
-                normal = np.linalg.svd(rows[:, :-1])[2][-1] if normal is None else normal
-                targets[:-1, 0] = -rows[:, -1]
-                step, tangent = np.linalg.solve(np.vstack([rows[:, :-1], normal]), targets).T
+                rows = self.equations(stencil, auxiliary)
+                if normal is None:
+                    slopes = rows[:, :-1]
+                    normal = np.linalg.svd(slopes / abs(slopes).max(axis=1, keepdims=True))[2][-1].copy()
             except np.linalg.LinAlgError:
                 return None
-            length = float(abs(step).max())
+            length, step, tangent = step_and_tangent(rows, normal)
             if length < _CONVERGED or 0.3 * previous < length < _NOISE:
                 equilibrium = FaceEquilibrium(stencil.points[0], stencil.rates[0], stencil.spectra[0])
                 facts = self.describe(equilibrium, stencil.rows[0], auxiliary)
-                test_functions = np.sort(face.growth(facts.others))
-                return Point(
-                    unknowns, tangent / np.linalg.norm(tangent), self._weights, test_functions, facts
-                )
+                test_functions = face.growth(facts.others)
+                test_functions.sort()
+                return Point(unknowns, tangent, self._weights, test_functions, facts)
             if not length < previous:
                 return None
             unknowns, previous = unknowns + step, length
         return None
 
     def correct(self, base: CurvePoint, guess: Floats, normal: Floats) -> CurvePoint | None:
-        return self.solve(guess, normal if normal @ base.tangent >= 0 else -normal, base.facts.auxiliary)
+        return self.solve(guess, normal if normal.dot(base.tangent) >= 0 else -normal, base.facts.auxiliary)
 
     def longest_step(self, point: CurvePoint) -> float:
-        far = abs(point.unknowns[:-2]).max(initial=0) > _FAR
+        far = max(map(abs, point.unknowns.tolist()[:-2]), default=0) > _FAR
         return min(0.4 if far else 0.15, 0.03 / drawn_speed(self.face.sweep, point.unknowns, point.tangent))
 
     def stop(self, before: CurvePoint, after: CurvePoint) -> Stop | None:
@@ -204,7 +195,7 @@ class BranchPointCurve(FoldCurve):
         bordered[:, :size, :-1], bordered[:, :size, -1] = self._section(stencil.rows, across), left[:, -1]
         bordered[:, size:, :-1] = right
         losses = np.linalg.inv(bordered)[:, -1, -2:]
-        return np.vstack([left[:, :-1].T @ stencil.rows[0], *map(self._differentiated, losses.T)])
+        return with_conditions(left[:, :-1].T @ stencil.rows[0], np.ascontiguousarray(losses.T, float))
 
     def solve(self, guess: Floats, normal: Floats | None, auxiliary: Any) -> CurvePoint | None:
         found = super().solve(guess, normal, auxiliary)
@@ -226,23 +217,16 @@ class HopfCurve(CurveProblem):
     def __init__(self, face: Face) -> None:
         super().__init__(face)
         self.kind = "neimark-sacker" if face.system.discrete else "hopf"
-        self._pairs = np.array(list(itertools.combinations(range(face.size), 2)))
-
-    def _pick(self, spectra: Complexes, auxiliary: float) -> tuple[Floats, Floats, Floats]:
-        """For each spectrum: the pair's index, its condition and its product."""
-        pairs = spectra[:, self._pairs]
-        sums, products = pairs.sum(axis=2), pairs.prod(axis=2)
-        conditions = sums + products * self.face.system.discrete
-        misfit = abs(conditions) + abs(np.sqrt(products + 0j) - np.sqrt(complex(auxiliary)))
-        misfit += 10 * abs(sums.imag)
-        best, rows = misfit.argmin(axis=1), np.arange(len(spectra))
-        return best, conditions[rows, best].real, products[rows, best].real
 
     def condition(self, stencil: Stencil, auxiliary: Any) -> Floats:
-        return self._pick(stencil.spectra, auxiliary)[1]
+        return critical_pairs(stencil.spectra, self.face.size, self.face.system.discrete, float(auxiliary))[1]
 
     def describe(self, equilibrium: FaceEquilibrium, rows: Floats, auxiliary: Any) -> Critical:
-        best, _, product = self._pick(equilibrium.spectrum[None], auxiliary)
+        spectrum, face = equilibrium.spectrum, self.face
+        places, _, products = critical_pairs(
+            spectrum[None], face.size, face.system.discrete, float(auxiliary)
+        )
+        pair = places[0].tolist()
         return Critical(
-            equilibrium, np.delete(equilibrium.spectrum, self._pairs[int(best[0])]), float(product[0])
+            equilibrium, spectrum[[i for i in range(len(spectrum)) if i not in pair]], products.item()
         )

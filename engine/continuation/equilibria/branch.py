@@ -1,20 +1,21 @@
 """A branch of equilibria on one face, as a problem for the follower."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.continuation.equilibria.corrector import correct_equilibrium, examine
-from engine.continuation.equilibria.faces import Face, FaceEquilibrium, drawn_speed
+from engine.continuation.equilibria.faces import Face, FaceEquilibrium
+from engine.continuation.equilibria.run import longest_step, run_steps
 from engine.continuation.follower import ContinuationProblem, Point
 from engine.continuation.stops import Stop
 
 EquilibriumPoint = Point[FaceEquilibrium]
 EDGE = 1e-11  # nearer than this to an end of the range, the parameter is lost in rounding
-_VERTICAL = 1e-12  # a smaller parameter component of the tangent is rounding
-_FAR, _ESCAPED = 2.4, 4  # chart coordinates: outside any plot, and where a stall means unbounded growth
+_ESCAPED = 4  # a chart coordinate at which a stall means unbounded growth
 _TO_CORNER, _PAST_CORNER = 2e-8, 1e-6  # distances from a stall to the kink, and from there to a trial
 _SAME_CORNER = 1e-4  # a trial that lands farther off has found another branch
 _STRAIGHT = 0.999  # the cosine of a turn too slight to be a corner
@@ -25,26 +26,21 @@ _SIDE_STEP = 1e-3  # from a branch point to the other branch
 class EquilibriumProblem(ContinuationProblem[FaceEquilibrium]):
     """Its test functions are the growth rates, the signed states, the fold test and the determinant."""
 
-    def __init__(self, face: Face) -> None:
-        self.face, self._weights = face, np.ones(face.size + 1)
+    def __init__(self, face: Face, stride: float = math.inf) -> None:
+        """`stride` is the longest step, as a share of the axis."""
+        self.face, self._weights, self._stride = face, np.ones(face.size + 1), float(stride)
         self.bounds = face.bounds(deepest=-600, farthest=1e7)
-        self._signed = np.searchsorted(face.present, face.signed)
 
     def solve(self, guess: Floats, normal: Floats) -> EquilibriumPoint | None:
         """The solution on a plane, facing the way of its normal."""
         face = self.face
-        determinant, contraction, unknowns, tangent, point, rates, spectrum = correct_equilibrium(
+        determinant, contraction, unknowns, tangent, tests, point, rates, spectrum = correct_equilibrium(
             face.system, face.chart, guess, normal
         )
         if math.isnan(determinant):
             return None
-        if abs(tangent[-1]) < _VERTICAL:
-            tangent[-1] = 0.0  # or rounding would put folds all along a line of equilibria
-        growth = face.growth(spectrum)
-        growth[: face.size].sort()
-        test_functions = np.concatenate((growth, unknowns[self._signed], (tangent[-1], determinant)))
         facts = FaceEquilibrium(point, rates, spectrum, determinant)
-        return Point(unknowns, tangent, self._weights, test_functions, facts, contraction)
+        return Point(unknowns, tangent, self._weights, tests, facts, contraction)
 
     def start(self, unknowns: Floats) -> EquilibriumPoint | None:
         """From a solution that is known nearly."""
@@ -60,22 +56,36 @@ class EquilibriumProblem(ContinuationProblem[FaceEquilibrium]):
         return np.linalg.svd(np.vstack([rows / sizes, np.zeros(len(unknowns))]))[2]
 
     def correct(self, base: EquilibriumPoint, guess: Floats, normal: Floats) -> EquilibriumPoint | None:
-        return self.solve(guess, normal if normal @ base.tangent >= 0 else -normal)
+        return self.solve(guess, normal if normal.dot(base.tangent) >= 0 else -normal)
 
     def reverse(self, point: EquilibriumPoint) -> EquilibriumPoint | None:
         return self.solve(point.unknowns, -point.tangent)
 
     def longest_step(self, point: EquilibriumPoint) -> float:
-        # Far outside the plot, a branch needs few points.
-        far = abs(point.unknowns[:-1]).max(initial=0) > _FAR
-        return min(0.4 if far else 0.08, 0.04 / drawn_speed(self.face.sweep, point.unknowns, point.tangent))
+        chart = self.face.chart
+        return longest_step(point.heading, chart.spans[0], bool(chart.logarithmic[0]), self._stride)
+
+    def plain_steps(
+        self, point: EquilibriumPoint, bend: Floats, step: float
+    ) -> Iterator[tuple[EquilibriumPoint, float]]:
+        face, limits = self.face, (self.most_turn, self.shortest_step, self.shortest_test_step, self._stride)
+        count, numbers, headings, tested, states, spectra = run_steps(
+            face.system, face.chart, point.heading, point.test_functions, bend, step, limits
+        )
+        rows = zip(numbers[:count].tolist(), *headings, tested, *states, spectra, strict=False)
+        for (contraction, following), unknowns, tangent, tests, state, rates, spectrum in rows:
+            facts = FaceEquilibrium(state, rates, spectrum, tests.item(-1))
+            yield Point(unknowns, tangent, self._weights, tests, facts, contraction), following
 
     def stop(self, before: EquilibriumPoint, after: EquilibriumPoint) -> Stop | None:
-        if all(not EDGE < point.unknowns[-1] < 1 - EDGE for point in (before, after)):
+        if not (EDGE < after.unknowns.item(-1) < 1 - EDGE or EDGE < before.unknowns.item(-1) < 1 - EDGE):
             return "range"
-        released = len(self.face.held) and (after.facts.rates[self.face.held] > 0).any()
         vanished = self.face.at_joint_face(after.facts.point, _VANISHED)
-        return "boundary" if released or vanished else self.bounds.escape(after.unknowns)
+        return "boundary" if self.is_released(after) or vanished else self.bounds.escape(after.unknowns)
+
+    def is_released(self, point: EquilibriumPoint) -> bool:
+        """Whether a state that the face holds at zero would now grow."""
+        return bool(len(self.face.held) and (point.facts.rates[self.face.held] > 0).any())
 
     def why_stalled(self, point: EquilibriumPoint) -> Stop:
         if abs(point.unknowns[:-1]).max(initial=0) > _ESCAPED:

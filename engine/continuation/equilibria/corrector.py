@@ -10,16 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Complexes, Floats, Ints
-from engine.dynamics.roots.stability import full_jacobian
+from engine.dynamics.roots.stability import NEUTRAL, full_jacobian
 from engine.jit import call, kernel, subroutine
 from engine.linear import copy, eigenvalues, factor, solve
 from engine.model.compiled import System
-from engine.model.program import NONNEGATIVE, SINGULAR, ZERO
+from engine.model.program import FREE, NONNEGATIVE, SINGULAR, ZERO
 
 _MOST_ITERATIONS = 14
 _CONVERGED = 1e-14  # the length of a Newton step
 _NOISE = 1e-9  # shorter steps that have stopped shrinking are rounding
 _MEASURABLE = 1e-7  # after a shorter first step, the contraction says nothing
+_VERTICAL = 1e-12  # a smaller parameter component of the tangent is rounding
 
 
 class Chart(NamedTuple):
@@ -101,6 +102,19 @@ def _spectrum(
 
 
 @kernel
+def growth_rates(discrete: bool, spectrum: Complexes) -> Floats:
+    """Each eigenvalue's rate of growth. One that is lost in rounding is zero."""
+    rates, fastest = np.zeros(len(spectrum)), 0.0
+    for value in spectrum:
+        if abs(value) > fastest or value != value:
+            fastest = abs(value)
+    for i in range(len(spectrum)):
+        rate = abs(spectrum[i] + 1) - 1 if discrete else spectrum[i].real
+        rates[i] = 0.0 if abs(rate) <= NEUTRAL * (1.0 if discrete else fastest) else rate
+    return rates
+
+
+@kernel
 def examine(system: System, chart: Chart, unknowns: Floats) -> tuple[Floats, Floats, Floats, Complexes]:
     """For each row of `unknowns`: the linearisation, the point, every reduced rate and the spectrum."""
     count, n, size = len(unknowns), len(system.kinds), len(chart.present)
@@ -114,7 +128,7 @@ def examine(system: System, chart: Chart, unknowns: Floats) -> tuple[Floats, Flo
 
 
 @subroutine
-def _newton_step(matrix: Floats, normal: Floats, pivots: Ints, step: Floats) -> float:
+def newton_step(matrix: Floats, normal: Floats, pivots: Ints, step: Floats) -> float:
     """Scale the linearisation's rows, border it with `normal`, factor it in place and solve for `step`.
 
     Returns the determinant of the unscaled bordered matrix.
@@ -136,7 +150,7 @@ def _newton_step(matrix: Floats, normal: Floats, pivots: Ints, step: Floats) -> 
 
 
 @subroutine
-def _unit_tangent(factors: Floats, pivots: Ints, tangent: Floats) -> float:
+def unit_tangent(factors: Floats, pivots: Ints, tangent: Floats) -> float:
     """Fill `tangent`, which is zero, from the bordered matrix. Returns its length before it was scaled."""
     size, square = len(tangent), 0.0
     tangent[size - 1] = 1.0
@@ -148,14 +162,35 @@ def _unit_tangent(factors: Floats, pivots: Ints, tangent: Floats) -> float:
     return math.sqrt(square)
 
 
+@subroutine
+def _list_tests(system: System, present: Ints, growth: Floats, unknowns: Floats, out: Floats) -> int:
+    """The growth rates, those of the present states in rising order, and then the signed states' unknowns.
+
+    Returns how many there are.
+    """
+    for a in range(len(growth)):
+        b = a
+        while b > 0 and a < len(present) and out[b - 1] > growth[a]:
+            out[b] = out[b - 1]
+            b -= 1
+        out[b] = growth[a]
+    count = len(growth)
+    for a in range(len(present)):
+        if FREE < system.kinds[present[a]] < SINGULAR:
+            out[count] = unknowns[a]
+            count += 1
+    return count
+
+
 @kernel
 def correct_equilibrium(
     system: System, chart: Chart, guess: Floats, normal: Floats
-) -> tuple[float, float, Floats, Floats, Floats, Floats, Complexes]:
+) -> tuple[float, float, Floats, Floats, Floats, Floats, Floats, Complexes]:
     """Newton's method on the plane through `guess` (Keller 1977), for a sweep with one axis.
 
     Returns the determinant of the Jacobian bordered by the tangent (NaN on failure), the second step
-    over the first, the unknowns, the tangent on the normal's side, the point, the rates and the spectrum.
+    over the first, the unknowns, the tangent on the normal's side, the test functions, the point, the
+    rates and the spectrum.
     """
     n, size = len(system.kinds), len(guess)
     values, table = np.zeros(len(chart.values)), np.zeros((n, 1 + n + len(chart.values)))
@@ -166,7 +201,7 @@ def correct_equilibrium(
     previous, determinant, contraction = 1.0, math.nan, 0.0
     for count in range(_MOST_ITERATIONS):
         _linearise(system, chart, unknowns, point, values, table, matrix)
-        product = _newton_step(matrix, normal, pivots, step)
+        product = newton_step(matrix, normal, pivots, step)
         length = 0.0
         for b in range(size):
             length += abs(step[b])
@@ -180,7 +215,12 @@ def correct_equilibrium(
         previous = length
         for b in range(size):
             unknowns[b] += step[b]
+    tests, count = np.zeros(2 * n + 2), 0
     if determinant == determinant:
-        determinant *= _unit_tangent(matrix, pivots, tangent)
+        determinant *= unit_tangent(matrix, pivots, tangent)
+        if abs(tangent[size - 1]) < _VERTICAL:
+            tangent[size - 1] = 0.0  # or rounding would put folds all along a line of equilibria
         _spectrum(system, chart, values, table, point, rates, spectrum)
-    return determinant, contraction, unknowns, tangent, point, rates, spectrum
+        count = _list_tests(system, chart.present, growth_rates(system.discrete, spectrum), unknowns, tests)
+        tests[count], tests[count + 1] = tangent[size - 1], determinant
+    return determinant, contraction, unknowns, tangent, tests[: count + 2], point, rates, spectrum

@@ -50,12 +50,12 @@ class EventFinder:
     def events(self) -> list[Event]:
         """In order along the step. Raises NotLocated if one cannot be located."""
         step, face = self.step, self.face
-        if step.length < _CORNER and step.before.tangent @ step.after.tangent < _CORNER_COSINE:
+        if step.before.tangent.dot(step.after.tangent) < _CORNER_COSINE and step.length < _CORNER:
             changed = step.changes_sign(fold_test) or step.changes_sign(self._growth)
             return [self._event(Zero(0.0, step.before, False), "border")] if changed else []
-        with np.errstate(all="ignore"):
-            if not (step.before.test_functions * step.after.test_functions < 0).any() and not len(face.held):
-                return []
+        tests = zip(step.before.test_functions.tolist(), step.after.test_functions.tolist(), strict=True)
+        if not [old for old, new in tests if old * new < 0] and not len(face.held):
+            return []
         found = self._face_events()
         if step.changes_sign(_branch_point_test):
             found += self._branch_point()

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Complexes, Floats
-from engine.continuation.equilibria.corrector import Chart, examine
+from engine.continuation.equilibria.corrector import Chart, examine, growth_rates
 from engine.continuation.stops import Stop
 from engine.dynamics.roots.description import equilibrium_name
 from engine.dynamics.roots.faces import joint_faces, plain_states
-from engine.dynamics.roots.stability import NEUTRAL
 from engine.dynamics.sweep import Sweep
 from engine.model.inputs import check_axis
 from engine.model.program import FREE, HELD, NONNEGATIVE, SINGULAR
@@ -53,8 +52,8 @@ def drawn_speed(sweep: Sweep, unknowns: Floats, tangent: Floats) -> float:
     """How fast a unit step moves along the axes, in shares of their length, be they linear or logarithmic."""
     speed = 0.0
     for k, axis in enumerate(sweep.axes, -len(sweep.axes)):
-        linear = axis.value(unknowns[k]) * math.log(axis.high / axis.low) if axis.log else 0.0
-        speed = max(speed, abs(tangent[k]) * max(1.0, linear / (axis.high - axis.low)))
+        linear = axis.value(unknowns.item(k)) * math.log(axis.high / axis.low) if axis.log else 0.0
+        speed = max(speed, abs(tangent.item(k)) * max(1.0, linear / (axis.high - axis.low)))
     return speed + 1e-12
 
 
@@ -91,7 +90,8 @@ class Face:
             np.array([[axis.low, axis.high] for axis in sweep.axes], dtype=float),
             np.array([axis.log for axis in sweep.axes]),
         )
-        self._singular = singular[self.present]
+        self._singular, self._any_singular = singular[self.present], bool(singular.any())
+        self._rounded = np.where(singular, 0.0, self.scale)
 
     @property
     def absent_names(self) -> tuple[str, ...]:
@@ -102,9 +102,8 @@ class Face:
         return equilibrium_name(self.sweep.model, self.absent_names)
 
     def unknowns(self, point: Floats, position: Sequence[float] | Floats) -> Floats:
-        return np.append(
-            np.arcsinh((point[self.present] - self.chart.centres) / self.chart.widths) / 3, position
-        )
+        present = np.arcsinh((point[self.present] - self.chart.centres) / self.chart.widths) / 3
+        return np.concatenate((present, position))
 
     def equilibrium(self, unknowns: Floats) -> FaceEquilibrium:
         _, points, rates, spectra = examine(self.system, self.chart, unknowns[None])
@@ -112,23 +111,22 @@ class Face:
 
     def states(self, points: Floats, rounding: float = 1e-13) -> Floats:
         """In their own units, with those within a `rounding` of zero put at zero."""
-        states = plain_states(self.sweep.code, points)
-        return np.where((abs(states) < rounding * self.scale) & (self.system.kinds != SINGULAR), 0.0, states)
+        states = plain_states(self.sweep.code, points) if self._any_singular else points + 0.0
+        states[abs(states) < rounding * self._rounded] = 0.0
+        return states
 
     def at_joint_face(self, point: Floats, within: float) -> bool:
         """Whether some states that vanish together are all `within` a share of their sizes from zero."""
-        return any(each and (point[each] < within * self.scale[each]).all() for each in self._joint)
+        return bool(self._joint) and any(
+            each and (point[each] < within * self.scale[each]).all() for each in self._joint
+        )
 
     def feasible(self, states: Floats) -> bool:
         return bool((states[self.signed] >= 0).all())
 
     def growth(self, spectrum: Complexes) -> Floats:
         """Each eigenvalue's rate of growth. One that is lost in rounding is zero."""
-        if self.system.discrete:
-            rates, noise = abs(spectrum + 1) - 1, NEUTRAL
-        else:
-            rates, noise = spectrum.real, NEUTRAL * abs(spectrum).max(initial=0)
-        return np.where(abs(rates) <= noise, 0.0, rates)
+        return growth_rates(self.system.discrete, spectrum)
 
     def others_are_stable(self, spectrum: Complexes, critical: int) -> bool:
         """Whether all eigenvalues are stable but the `critical` ones nearest to the boundary."""

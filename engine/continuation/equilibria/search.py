@@ -131,7 +131,7 @@ class BranchSearch:
                 self.events += events
             except NotLocated:
                 self.reasons.add("not-located")
-            if not (after.facts.rates[problem.face.held] > 0).any():
+            if not problem.is_released(after):
                 points.append(after)
                 special.append(False)
         return points, special, follower.stop
@@ -141,7 +141,7 @@ def _branch(
     face: Face, points: list[EquilibriumPoint], special: list[bool], stops: tuple[Stop, Stop]
 ) -> Branch:
     states = face.states(np.array([point.facts.point for point in points]))
-    growth = np.array([point.test_functions[: states.shape[1]].max() for point in points])
+    growth = np.array([point.test_functions for point in points])[:, : states.shape[1]].max(axis=1)
     has_jacobian = not np.isnan(growth).all()
     growth[special] = 0.0
     stable = growth[:-1] + growth[1:] < 0
@@ -149,7 +149,7 @@ def _branch(
     return Branch(
         name=face.name,
         absent=face.absent_names,
-        values=np.array([face.sweep.axes[0].value(point.unknowns[-1]) for point in points]),
+        values=np.array([face.sweep.axes[0].value(point.unknowns.item(-1)) for point in points]),
         states=states,
         stable=np.append(stable, stable[-1]),
         feasible=np.append(feasible, feasible[-1]),

@@ -30,17 +30,6 @@ class StretchEnd:
     guarded: bool = False
 
 
-class _ShortSteps(EquilibriumProblem):
-    """A single branch has no other seeds to reveal what a long step jumped over."""
-
-    def __init__(self, face: Face, stride: float) -> None:
-        super().__init__(face)
-        self._stride = stride
-
-    def longest_step(self, point: EquilibriumPoint) -> float:
-        return min(super().longest_step(point), self._stride / (abs(point.tangent[-1]) + 1e-12))
-
-
 def stable_stretch(
     sweep: Sweep,
     equilibrium: Equilibrium,
@@ -55,7 +44,8 @@ def stable_stretch(
     and the stretch ends too where it turns negative.
     """
     face = Face(sweep, sum(1 << sweep.model.state_names.index(name) for name in equilibrium.absent))
-    problem, axis = _ShortSteps(face, stride), sweep.axes[0]
+    # A single branch has no other seeds to reveal what a long step jumped over.
+    problem, axis = EquilibriumProblem(face, stride), sweep.axes[0]
 
     def place(point: EquilibriumPoint) -> tuple[float, Floats]:
         return float(axis.value(point.unknowns[-1])), face.states(point.facts.point)

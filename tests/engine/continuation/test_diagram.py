@@ -7,6 +7,7 @@ import pytest
 from engine.budget import Budget
 from engine.catalog import FISHERIES, built_in
 from engine.continuation.diagram import equilibrium_diagram
+from engine.continuation.equilibria.branch import EquilibriumProblem
 from engine.dynamics.equilibria import find_equilibria
 from engine.model import Axis
 from engine.model.inputs import default_axis
@@ -210,3 +211,16 @@ def test_the_varied_value_plays_no_part_and_a_spent_budget_is_said():
     first, second = (equilibrium_diagram(COMPETITION, {"K": value}, axis) for value in (2000, 9000))
     assert first.bifurcations == second.bifurcations != ()
     assert equilibrium_diagram(COMPETITION, {}, axis, budget=Budget(cancelled=lambda: True)).partial
+
+
+@pytest.mark.parametrize(
+    ("model", "values", "axis"),
+    [(COMPETITION, ANCHOVY, Axis("q", 1e-5, 3e-3)), (built_in("saddle-node"), {}, Axis("mu", -1, 1))],
+)
+def test_compiled_runs_take_the_followers_own_steps(model, values, axis, monkeypatch):
+    compiled = equilibrium_diagram(model, values, axis).branches
+    monkeypatch.delattr(EquilibriumProblem, "plain_steps")
+    stepped = equilibrium_diagram(model, values, axis).branches
+    assert len(compiled) == len(stepped) > 0
+    for one, other in zip(compiled, stepped, strict=True):
+        assert np.array_equal(one.values, other.values) and np.array_equal(one.states, other.states)
