@@ -6,6 +6,7 @@ from app.language import _, listing, number, percent
 from app.wording.levers import SETTINGS
 from app.wording.names import Names
 from app.wording.outcomes import outcome_name
+from bionomic.wording.verdict import connection_text
 from engine.dynamics.results import Fate
 from engine.fishery.margins import SETTING, Margin, ScenarioMargins, years_of_creep
 from engine.fishery.resilience import RECOVERED, Resilience
@@ -23,6 +24,9 @@ def severity(margin: Margin) -> int:
 def destination(margin: Margin, now: Fate, names: Names) -> str:
     """What the fishery turns into past a margin."""
     into = margin.into
+    if margin.cause == "connection":
+        text = connection_text(margin, _within(outcome_name(into, names)), _)
+        return text[0].upper() + text[1:]
     if margin.collapses and into.kind != "collapse":
         return _("Swings that collapse the stock") if into.kind in _SWINGS else _("Collapse on the way")
     if into.kind == "undetermined" and margin.cause == "oscillation":

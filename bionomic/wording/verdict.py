@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from bionomic.wording import N_, english
+from bionomic.wording import N_, Translate, english
 from bionomic.wording.terms import units, when
 from bionomic.wording.undetermined import ADVICE
 from engine.dynamics.results import Fate
@@ -55,7 +55,8 @@ class Voice:
         return name.removeprefix(SETTING)
 
     def beyond(self, margin: Margin, now: Fate) -> str:
-        return "collapse" if margin.collapses else margin.into.kind.replace("-", " ")
+        outcome = "collapse" if margin.collapses else margin.into.kind.replace("-", " ")
+        return connection_text(margin, outcome, self.say) if margin.cause == "connection" else outcome
 
     def chance(self, share: float, replicates: int) -> str:
         """A sample cannot show that something is impossible, or certain."""
@@ -264,6 +265,22 @@ def share_text(change: float, voice: Voice) -> str:
     return voice.percent(abs(change), 2 if abs(change) < 0.995 else 3)
 
 
+def connection_text(margin: Margin, outcome: str, _: Translate) -> str:
+    """What happens at a homoclinic or heteroclinic orbit, as within a sentence."""
+    if margin.collapses:
+        return _("the swings grow until the stock collapses")
+    return _("the swings grow until they break off; then: {outcome}", outcome=outcome)
+
+
+def _move(margin: Margin, voice: Voice) -> str:
+    _, name, share = voice.say, voice.phrase(margin.parameter), share_text(margin.change, voice)
+    if margin.from_zero:
+        return _("{name} at {value}", name=name, value=voice.amount(margin.parameter, margin.value))
+    if margin.change > 0:
+        return _("{name} up {share}", name=name, share=share)
+    return _("{name} down {share}", name=name, share=share)
+
+
 def margin_text(found: ScenarioMargins, voice: Voice) -> str:
     """The nearer of each pair of margins."""
     _, margin, loss = voice.say, found.nearest, found.largest_loss
@@ -278,18 +295,11 @@ def margin_text(found: ScenarioMargins, voice: Voice) -> str:
             "No tipping point was found within a factor of {reach} of any parameter.", reach=round(REACH)
         )
     else:
-        values = {"name": voice.phrase(margin.parameter), "share": share_text(margin.change, voice)}
-        if margin.from_zero:
-            move = _(
-                "{name} at {value}", name=values["name"], value=voice.amount(margin.parameter, margin.value)
-            )
-        else:
-            move = (
-                _("{name} up {share}", **values) if margin.change > 0 else _("{name} down {share}", **values)
-            )
-        text = _(
-            "Nearest tipping point: {move} ({outcome}).", move=move, outcome=voice.beyond(margin, found.fate)
-        )
+        move, outcome = _move(margin, voice), voice.beyond(margin, found.fate)
+        text = _("Nearest tipping point: {move} ({outcome}).", move=move, outcome=outcome)
+        if margin.cause != "connection" and (end := found.nearest_connection):
+            move, outcome = _move(end, voice), voice.beyond(end, found.fate)
+            text += " " + _("With {move}, {outcome}.", move=move, outcome=outcome)
     if loss is not None and loss < _NOTABLE_LOSS:
         share = voice.percent(loss)
         today = loss == found.loss_today

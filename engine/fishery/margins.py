@@ -66,6 +66,12 @@ class ScenarioMargins:
         return min(both, key=lambda margin: (margin.from_zero, abs(margin.change)), default=None)
 
     @property
+    def nearest_connection(self) -> Margin | None:
+        """The nearest margin at which the swings grow into a connecting orbit, and end."""
+        ends = (margin for margin in self.once_settled if margin.cause == "connection")
+        return min(ends, key=lambda margin: (margin.from_zero, abs(margin.change)), default=None)
+
+    @property
     def largest_loss(self) -> float | None:
         return min((s for s in (self.loss_today, self.loss_once_settled) if s is not None), default=None)
 
@@ -110,7 +116,7 @@ def safety_margins(
 def scenario_margins(case: Case, *, nearest: bool = False, budget: Budget | None = None) -> ScenarioMargins:
     """Of a fishery with its start years and pressures: from today along the real run, and once settled.
 
-    With `nearest`, margins are looked for only as far as the nearest one.
+    With `nearest`, margins are looked for only as far as the nearest, and as a cycle's nearest collapse.
     """
     budget, now = budget or Budget(), long_run(case)
     if broad_outcome(now.fate).kind == "undetermined":

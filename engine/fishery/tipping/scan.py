@@ -12,6 +12,7 @@ from engine.fishery.tipping.ways import Margin, Way, broad_outcome, is_tipping_p
 _DISTANCES = (0.03, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9, 1.3, 2, 3, 4.5, 6.5, 9, 20, 50, 130, 350, math.inf)
 _PRECISION = 2e-5  # of a distance, or of the value where that is larger
 _BESIDE = 1e-3  # how far either side of a known tipping point the run is tried
+_BESIDE_CONNECTION = 5e-5  # beside which runs hardly slow down
 _JUMP = 0.1  # the least step in the logarithm of a steady stock that is a change of outcome
 _ELASTICITY = 3  # a stock that moves no more than this many times as fast as a value is not suspected of one
 
@@ -48,6 +49,16 @@ class Scan:
             self.budget.report((done + 1) / len(_DISTANCES))
         return sorted(found, key=lambda margin: abs(margin.change))
 
+    def first_changes(self, ways: Sequence[Way], within: float) -> dict[Way, Fate]:
+        """What each way first leads to, at a glance: the change is not located."""
+        found = {}
+        for way in ways:
+            for distance in dict.fromkeys(min(each, way.length, within) for each in _DISTANCES):
+                if not self.budget.spent and self._changed(fate := self.trial(way, way.value(distance)).fate):
+                    found[way] = fate
+                    break
+        return found
+
     def _changed(self, fate: Fate) -> bool | None:
         outcome = broad_outcome(fate)
         return None if outcome.kind == "undetermined" else outcome != broad_outcome(self.now.fate)
@@ -72,7 +83,9 @@ class Scan:
     def _at(self, way: Way, known: Margin, low: float) -> Margin | None:
         """Runs slow down without bound at a bifurcation, so its value is better than theirs."""
         distance = abs(known.change)
-        beside = _BESIDE * (abs(known.value) / way.unit)
+        beside = (_BESIDE_CONNECTION if known.cause == "connection" else _BESIDE) * (
+            abs(known.value) / way.unit
+        )
         inside = self.trial(way, way.value(max(distance - beside, low))).fate
         if self._changed(inside):
             return self._bisect(way, low, distance - beside, inside)

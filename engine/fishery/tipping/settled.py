@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from engine.dynamics.results import Equilibrium, Fate, Outcome
 from engine.dynamics.sweep import Sweep
 from engine.fishery.long_run import LongRun, from_fate
 from engine.fishery.roles import roles_of, struck_by_loss
+from engine.fishery.tipping.drift import Drift, drift
 from engine.fishery.tipping.scan import Scan
 from engine.fishery.tipping.ways import Cause, Margin, Way, broad_outcome, is_tipping_point
 from engine.model.schema import Axis
@@ -25,11 +27,19 @@ _BEYOND, _JUST_BEYOND = (0.01, 0.05, 0.15), (1e-3, 1e-4)  # where to look for wh
 _OTHER_LEVEL = 0.05
 _MOST_STRETCHES = 6
 _PHASES = 6
+_SHORT = 5e-4  # of a value: how far short of a margin the cycle is taken up
+_SAME_DISTANCE = 1e-9
+_COLLAPSE_IN_VIEW = 0.9  # how far a collapse of the swings is looked for, though another margin be nearer
+_UNKNOWN = Fate(UNDETERMINED_OUTCOME)
 _CAUSES: dict[str | None, Cause] = {
     None: "exchange",
     "branch-point": "exchange",
     **dict.fromkeys(("hopf", "neimark-sacker", "period-doubling"), "oscillation"),
 }
+
+
+def _loses_cycle(margin: Margin) -> bool:
+    return margin.cause == "start" and margin.into.kind not in ("cycles", "quasi-periodic", "chaos")
 
 
 class Settled:
@@ -95,47 +105,92 @@ class Settled:
             return 1.0, None
         return found[0].value, runs[min(share for share in runs if share > found[0].value)].fate
 
-    def _fate_at(self, way: Way, value: float, start: Floats) -> Fate:
+    def _fate_at(self, way: Way, value: float, start: Floats, solve_cycle: bool = False) -> Fate:
         values = self.sweep.values.copy()
         values[self.model.parameter_names.index(way.name)] = value
-        return AttractorClassifier(self.sweep, values, self.threshold).classify(start[None], False)[0]
+        return AttractorClassifier(self.sweep, values, self.threshold).classify(start[None], solve_cycle)[0]
 
     def _scanned(self, ways: Sequence[Way], nearest: bool) -> list[Margin]:
-        start = self.start if self.fate.collapses or not self.fate.cycle else self.states()[0]
-        scan = Scan(
-            from_fate(self.model, self.fate),
-            lambda way, value: from_fate(self.model, self._fate_at(way, value, start)),
+        """A sudden change can throw the fishery off a cycle that a slow one would carry along. So wherever a
+        run loses the cycle, the cycle itself is followed, and the runs begin again from where it ends."""
+        on_cycle = self.fate.cycle is not None and not self.fate.collapses
+        start, now = self.states()[0] if on_cycle else self.start, from_fate(self.model, self.fate)
+        drifts: dict[Way, Drift | None] = {}
+
+        @cache
+        def run(way: Way, value: float, state: tuple[float, ...]) -> LongRun:
+            return from_fate(self.model, self._fate_at(way, value, np.array(state)))
+
+        def trial(way: Way, value: float) -> LongRun:
+            last = drifts.get(way)
+            if last and way.distance(value) <= way.distance(last.value) + _SAME_DISTANCE:
+                return now
+            return run(way, value, tuple(last.state if last else start))
+
+        while True:
+            known = [
+                way.margin(d.value, "connection", _UNKNOWN) for way, d in drifts.items() if d and d.connects
+            ]
+            scan, followed = Scan(now, trial, self.budget, known), on_cycle and not self.sweep.system.discrete
+            margins = scan.margins(ways, nearest=nearest)
+            if nearest and followed:
+                changes = scan.first_changes(ways, _COLLAPSE_IN_VIEW)
+                fatal = [way for way, fate in changes.items() if fate.outcome.kind == "collapse"]
+                margins += scan.margins(fatal, nearest=True)
+            found = {next(way for way in ways if way.holds(each)): each for each in margins}
+            found = {way: self._sharpened(way, each, start) for way, each in found.items()}
+            lost = [
+                way for way, each in found.items() if followed and way not in drifts and _loses_cycle(each)
+            ]
+            drifts |= {way: self._drift(way, found[way], start) for way in lost}
+            if self.budget.spent or not any(drifts[way] for way in lost):
+                self.undecided |= scan.undecided
+                return sorted(found.values(), key=lambda margin: abs(margin.change))
+
+    def _drift(self, way: Way, margin: Margin, start: Floats) -> Drift | None:
+        """From just short of a margin. None if the cycle gets no further than that."""
+        first = way.value(max(abs(margin.change) - _SHORT * abs(margin.value) / way.unit, 0))
+        if (cycle := self._fate_at(way, first, start, True).cycle) is None:
+            return None
+        last = drift(
+            self._along(way, first, way.end),
+            cycle,
+            way.upward,
+            lambda state, value: self._above_floor(way, state, value) > 0,
             self.budget,
         )
-        found = scan.margins(ways, nearest=nearest)
-        self.undecided |= scan.undecided
-        return [self._sharpened(next(w for w in ways if w.holds(each)), each, start) for each in found]
+        return last if last and (last.connects or way.distance(last.value) > abs(margin.change)) else None
 
     def _sharpened(self, way: Way, margin: Margin, start: Floats) -> Margin:
         """Where the steady state beyond a margin loses its stability, if that is the same point."""
+        if margin.collapses or margin.cause == "connection":
+            return margin
         beyond = way.value(abs(margin.change) + _BEYOND[1] * abs(margin.value) / way.unit)
         fate = self._fate_at(way, beyond, start)
-        if margin.collapses or not (fate.equilibrium and fate.equilibrium.stable):
+        if not (fate.equilibrium and fate.equilibrium.stable):
             return margin
         end = self._stretch(way, fate.equilibrium, beyond, way.now)
         same = end.bifurcation and math.isclose(end.value, margin.value, rel_tol=_BEYOND[0])
         return way.margin(end.value, _CAUSES.get(end.bifurcation, "fold"), fate) if same else margin
 
-    def _stretch(self, way: Way, equilibrium: Equilibrium, first: float, last: float) -> StretchEnd:
+    def _along(self, way: Way, first: float, last: float) -> Sweep:
         low, high = sorted((first, last))
-        axis, named = Axis(way.name, low, high, log=low > 0), self.sweep.named(self.sweep.values)
-        stride = _STRIDE / math.log(high / low) if axis.log else _STRIDE * min(1, way.unit / (high - low))
-        stock, floor = self.classifier.stock, self.classifier.floor
+        named = {**self.sweep.named(self.sweep.values), way.name: first}
+        return Sweep(self.model, named, [Axis(way.name, low, high, log=low > 0)])
 
-        def above_floor(state: Floats, value: float) -> float:
-            if stock < 0 or state[stock] > 30 * floor:  # the floor itself moves with some parameters
-                return 1.0
-            return float(
-                state[stock] / collapse_floor(self.model, {**named, way.name: value}, self.threshold)[1] - 1
-            )
+    def _above_floor(self, way: Way, state: Floats, value: float) -> float:
+        stock = self.classifier.stock
+        if stock < 0 or state[stock] > 30 * self.classifier.floor:  # the floor moves with some parameters
+            return 1.0
+        named = {**self.sweep.named(self.sweep.values), way.name: value}
+        return float(state[stock] / collapse_floor(self.model, named, self.threshold)[1] - 1)
 
-        sweep = Sweep(self.model, {**named, way.name: first}, [axis])
-        return stable_stretch(sweep, equilibrium, first < last, stride, above_floor, self.budget)
+    def _stretch(self, way: Way, equilibrium: Equilibrium, first: float, last: float) -> StretchEnd:
+        sweep, (low, high) = self._along(way, first, last), sorted((first, last))
+        stride = _STRIDE / math.log(high / low) if low > 0 else _STRIDE * min(1, way.unit / (high - low))
+        return stable_stretch(
+            sweep, equilibrium, first < last, stride, partial(self._above_floor, way), self.budget
+        )
 
     def _continued(self, way: Way, equilibrium: Equilibrium, within: float) -> Margin | None:
         value, last = way.now, way.value(within)

@@ -15,6 +15,7 @@ Cause = Literal[
     "oscillation",  # the steady state stops damping swings
     "exchange",  # a species or the fleet leaves or returns
     "fold",  # the steady state ceases to exist
+    "connection",  # the cycle grows into a homoclinic or heteroclinic orbit, and ends there
     "threshold",  # the steady stock passes the collapse threshold
     "start",  # found by following the start at each value
 ]
