@@ -60,5 +60,6 @@ def curve_map(
             folds.from_hopf(*seed)
         for position in () if seeds else itertools.product(_LINES[:3], repeat=2):
             folds.from_simulation(np.array(position), int(position[0] < position[1]))
+        loops.from_saddles()
     spent = [budget.why_spent()] if budget.spent else []
     return result(partial_reasons([*search.reasons, *folds.reasons, *loops.reasons, *locked.reasons, *spent]))

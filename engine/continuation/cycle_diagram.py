@@ -44,4 +44,6 @@ def cycle_diagram(
     for count, position in enumerate(_POSITIONS):
         search.from_simulation(position)
         budget.report(0.7 + 0.3 * (count + 1) / len(_POSITIONS))
+    diagram(())  # the families first, since their cycles tell whether a connection ends an attractor
+    loops.from_saddles()
     return diagram(partial_reasons(search.reasons))

@@ -1,5 +1,6 @@
-"""Curves of connecting orbits, from Bogdanov-Takens points and from families of cycles along lines."""
+"""Curves of connecting orbits, from Bogdanov-Takens points, families of cycles and loops of saddles."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,14 +9,15 @@ import numpy as np
 from engine.arrays import Floats
 from engine.budget import Budget
 from engine.continuation.codim2.equilibrium_curves import CurvePoint
-from engine.continuation.codim2.plane import curve_through
+from engine.continuation.codim2.plane import curve_through, line_through
 from engine.continuation.connections.field import Field
 from engine.continuation.connections.loops import connections_of
+from engine.continuation.connections.manifolds import closing_legs
 from engine.continuation.connections.orbit import Frame, Solution, solve
 from engine.continuation.connections.polyline import distance_to, miss, polyline
 from engine.continuation.connections.problem import ConnectionCurve, ConnectionPoint, curve_point
 from engine.continuation.connections.refinement import Resolution, fitted
-from engine.continuation.connections.search import kind_of, slow_ends
+from engine.continuation.connections.search import attracts, kind_of, slow_ends
 from engine.continuation.connections.takens import beside_takens_point
 from engine.continuation.cycles.families import Family
 from engine.continuation.follower import Follower
@@ -25,6 +27,7 @@ from engine.dynamics.sweep import Sweep
 
 # Distances in the plane, in shares of the axes.
 _ON_CURVE, _AT_END, _NEAR_ANCHOR = 1e-5, 2e-3, 0.02
+_SAME_LOOP = 0.6  # a loop of saddles this near to a known curve is taken for that curve's
 _ON_EDGE = 1e-8
 _MOST_MISS = 1e-6  # of an arc over two steps; over one it is about sixteen times less
 _MOST_HALVINGS = 4
@@ -45,18 +48,6 @@ class _Traced:
         return self.kind == kind_of(solution) and (
             near or distance_to(self.line, solution.position) < _ON_CURVE
         )
-
-
-def _attracts(solution: Solution) -> bool:
-    """Whether the cycles beside it are stable: its saddles draw in faster than they repel."""
-    field, ratio = solution.frame.field, 1.0
-    for saddle in solution.saddles:
-        jacobian = field.sweep.code.jacobian(saddle.state, field.sweep.at(solution.position))
-        rates = np.sort(np.linalg.eigvals(np.nan_to_num(jacobian)).real)
-        if rates[-2] >= 0:
-            return False
-        ratio *= -rates[-2] / rates[-1]
-    return bool(ratio > 1)
 
 
 def _headings(points: list[ConnectionPoint]) -> tuple[Floats, Floats]:
@@ -94,6 +85,20 @@ class ConnectionCurveSearch:
                 if start := self._in_plane(each.solution, place, along):
                     self._follow(start, end.stable)
 
+    def from_saddles(self) -> None:
+        """At the plane's corners, the middles of its edges and its centre."""
+        for position in map(np.array, itertools.product((0.0, 0.5, 1.0), repeat=2)):
+            legs = [] if self.budget.spent else closing_legs(self.sweep, self.sweep.at(position))
+            for leg, along in itertools.product(legs, (0, 1)):
+                kind = "homoclinic" if leg.source is leg.target else "heteroclinic"
+                if any(c.kind == kind and distance_to(c.line, position) < _SAME_LOOP for c in self._traced):
+                    continue
+                found = leg.solved(line_through(self.sweep, position, along), position[[along]])
+                if found and abs(found.solution.position[0] - 0.5) < 0.5 + _ON_EDGE:
+                    place = np.where(np.arange(2) == along, found.solution.position, position)
+                    if start := self._in_plane(found.solution, place, along):
+                        self._follow(start, False)
+
     def _in_plane(self, solution: Solution, place: Floats, along: int) -> Solution | None:
         """A connection beyond the end of its line may yet cross that edge of the plane elsewhere."""
         old, outside = solution.frame, abs(place[along] - 0.5) > 0.5
@@ -109,9 +114,9 @@ class ConnectionCurveSearch:
             self.reasons.add("start-failed")
         return found if found and abs(found.position - 0.5).max() < 0.5 + _ON_EDGE else None
 
-    def _follow(self, solution: Solution, attracts: bool) -> None:
+    def _follow(self, solution: Solution, stable: bool) -> None:
         if known := [each for each in self._traced if each.holds(solution)]:
-            known[0].attracts |= attracts
+            known[0].attracts |= stable
             return
         start = curve_point(solution)
         forward, last = self._one_way(start)
@@ -123,8 +128,8 @@ class ConnectionCurveSearch:
             if stop == "codimension-two" and min(gaps, default=1.0) < _NEAR_ANCHOR:
                 line = np.insert(line, len(line) if end else 0, self._anchors[np.argmin(gaps)], axis=0)
         self.reasons.update(partial_reasons((first, last)))
-        attracts = attracts or any(_attracts(point.facts) for point in points)
-        self._traced.append(_Traced(kind_of(solution), line, attracts, (first, last)))
+        stable = stable or any(attracts(point.facts) for point in points)
+        self._traced.append(_Traced(kind_of(solution), line, stable, (first, last)))
 
     def _one_way(self, start: ConnectionPoint) -> tuple[list[ConnectionPoint], Stop]:
         """Each point is on a mesh of its own."""

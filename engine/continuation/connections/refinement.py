@@ -18,6 +18,7 @@ from engine.continuation.connections.orbit import HEADINGS, Frame, Solution, sol
 TRUSTED_ERROR = 1e-6  # of a parameter, as a share of its value or its range, whichever is larger
 _GOOD_ERROR = 1e-9
 _ROUNDING = 1e-14  # of a point on the orbit
+_SMALLEST = 1e-6  # a smaller orbit is the saddle itself, which solves the equations too
 _MOST_ROUNDS, _MOST_REFINEMENTS = 10, 3
 _MOST_EXTENSION = 100.0  # by which one round brings an end nearer to its saddle
 _SLACK = 10.0  # a mesh or an end that misses its aim by less than this factor will do
@@ -102,7 +103,7 @@ def fitted(
         elif frame.field.axes == 2:
             normal = _carried(solution.direction(), solution.frame, frame) * frame.weights**2
             normal /= np.linalg.norm(normal)
-        if (found := solve(frame, frame.guess, normal, patience)) is None:
+        if (found := solve(frame, frame.guess, normal, patience)) is None or found.size < _SMALLEST:
             return None
         if _fits(solution := found, resolution):
             return solution

@@ -1,13 +1,16 @@
-"""The connecting orbits in which families of cycles end, along one parameter."""
+"""The connecting orbits along one parameter, from families of cycles and from loops of saddles."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.continuation.connections.collocation import evaluate
-from engine.continuation.connections.loops import Found, Loop, connections_of
+from engine.continuation.connections.legs import Found
+from engine.continuation.connections.loops import Loop, connections_of
+from engine.continuation.connections.manifolds import closing_legs
 from engine.continuation.connections.orbit import Solution
 from engine.continuation.cycles.families import Family
 from engine.continuation.results import Bifurcation, BifurcationKind, Connection
@@ -19,6 +22,7 @@ from engine.dynamics.sweep import Sweep
 _SLOW = 0.15  # a cycle beside a saddle slows to this share of its greatest speed
 _ON_EDGE = 1e-8  # a connection this far outside the range is on its end
 _SAME_POSITION, _SAME_STATE = 1e-7, 1e-3  # the second is a share of the orbit's extent
+_POSITIONS = 5  # at which the saddles are searched for loops
 _SAMPLES = 240
 
 
@@ -30,6 +34,18 @@ class FamilyEnd(NamedTuple):
 
 def kind_of(solution: Solution) -> BifurcationKind:
     return "homoclinic" if solution.homoclinic else "heteroclinic"
+
+
+def attracts(solution: Solution) -> bool:
+    """Whether the cycles beside it are stable: its saddles draw in faster than they repel."""
+    field, ratio = solution.frame.field, 1.0
+    for saddle in solution.saddles:
+        jacobian = field.sweep.code.jacobian(saddle.state, field.sweep.at(solution.position))
+        rates = np.sort(np.linalg.eigvals(np.nan_to_num(jacobian)).real)
+        if rates[-2] >= 0:
+            return False
+        ratio *= -rates[-2] / rates[-1]
+    return bool(ratio > 1)
 
 
 def _slows(loop: Loop) -> bool:
@@ -76,10 +92,18 @@ class ConnectionSearch:
             if end.endless and expected and not found:
                 self.reasons.add("connection-unsolved")
             for each in found:
-                if abs(each.solution.position[0] - 0.5) < 0.5 + _ON_EDGE:
-                    self._add(described(each), end.stable)
+                self._add(each, end.stable)
 
-    def _add(self, new: Connection, stable: bool) -> None:
+    def from_saddles(self) -> None:
+        for position in () if self.sweep.model.discrete else np.linspace(0, 1, _POSITIONS)[:, None]:
+            for leg in () if self.budget.spent else closing_legs(self.sweep, self.sweep.at(position)):
+                if found := leg.solved(self.sweep, position):
+                    self._add(found, attracts(found.solution))
+
+    def _add(self, found: Found, stable: bool) -> None:
+        if abs(found.solution.position[0] - 0.5) > 0.5 + _ON_EDGE:
+            return
+        new = described(found)
         axis, room = self.sweep.axes[0], _SAME_STATE * np.ptp(new.states, axis=0).max()
         twins = [
             old
@@ -102,5 +126,5 @@ class ConnectionSearch:
             self.connections.append(new)
 
 
-def _box(connection: Connection) -> np.ndarray:
+def _box(connection: Connection) -> Floats:
     return np.array([connection.states.min(axis=0), connection.states.max(axis=0)])

@@ -5,11 +5,14 @@ import math
 import pytest
 from pytest import approx
 
+from bionomic.wording.verdict import Voice, margin_text
 from engine.budget import Budget
 from engine.catalog import built_in
+from engine.continuation.cycle_diagram import cycle_diagram
 from engine.dynamics.results import Outcome
 from engine.fishery.margins import safety_margins, scenario_margins, years_of_creep
 from engine.fishery.resilience import resilience
+from engine.model import Axis
 from tests.support.fisheries import SCHAEFER, case, managed, own_model
 
 COMPETITION = built_in("competition")
@@ -146,3 +149,23 @@ def test_a_jump_to_another_steady_level_is_a_margin():
     found = scenario_margins(case(own_model({"x": (equation, 50)}, {"r": 1, "A": 40}, {"stock": "x"})))
     assert both_ways(found, "A")[0] == {"up": approx(50, rel=1e-4)}
     assert found.loss_today == approx(0.2, rel=1e-4)
+
+
+DEPENSATION = built_in("depensation")
+
+
+def test_swings_end_where_the_diagram_has_their_connection_and_a_slow_change_keeps_the_cycle():
+    found = by_way(safety_margins(DEPENSATION, {"c": 2250}, {}, skip=("K", "A", "q", "p", "b")))
+    (orbit,) = cycle_diagram(DEPENSATION, {}, Axis("c", 2000, 2400)).connections
+    assert (found["c", "down"].cause, found["c", "down"].collapses) == ("connection", True)
+    assert found["c", "down"].value == approx(orbit.value, rel=1e-9)
+    # Halving the growth rate at a stroke would leave today's cycle outside the new basin.
+    assert ("r", "down") not in found
+
+
+def test_the_verdict_names_the_collapse_of_the_swings_though_another_margin_is_nearer():
+    found = scenario_margins(case(DEPENSATION, changes={"c": 2250}), nearest=True)
+    assert not found.nearest.collapses
+    assert "With c down 4%, the swings grow until the stock collapses." in margin_text(
+        found, Voice(DEPENSATION)
+    )

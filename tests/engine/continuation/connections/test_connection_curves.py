@@ -32,7 +32,8 @@ def test_the_allee_curve_within_the_plane_and_on_its_edges(low):
 
 
 def test_the_takens_point_alone_starts_its_curve(monkeypatch):
-    monkeypatch.setattr(ConnectionCurveSearch, "from_family", lambda *_: None)
+    for other in ("from_family", "from_saddles"):
+        monkeypatch.setattr(ConnectionCurveSearch, other, lambda *_: None)
     (curve,), _ = curves(TAKENS, Axis("b1", -0.5, 0.3), Axis("b2", -1.2, 0.5), "homoclinic")
     assert read_off(curve, 1, TAKENS_B1) == pytest.approx(list(TAKENS_B1.values()), abs=1e-7)
     assert read_off(curve, 1, [-0.01]) == pytest.approx(-6 / 25 * 0.01**2, rel=0.01)
@@ -40,9 +41,15 @@ def test_the_takens_point_alone_starts_its_curve(monkeypatch):
     assert abs(curve.points).max(axis=1).min() < 1e-9
 
 
-def test_cycles_alone_start_it_where_the_takens_point_is_out_of_view():
+def test_cycles_alone_start_it_where_the_takens_point_is_out_of_view(monkeypatch):
+    monkeypatch.setattr(ConnectionCurveSearch, "from_saddles", lambda *_: None)
     (curve,), _ = curves(TAKENS, Axis("b1", -0.5, 0.1), Axis("b2", -1, -0.25), "homoclinic")
     assert read_off(curve, 1, TAKENS_B1) == pytest.approx(list(TAKENS_B1.values()), abs=1e-9)
+
+
+def test_saddles_start_a_curve_that_only_clips_a_corner():
+    (curve,), _ = curves(ALLEE, Axis("m", 0.0997, 0.14), Axis("z", 0.41, 0.454), "heteroclinic")
+    assert read_off(curve, 0, [0.1]) == pytest.approx(ALLEE_Z[0.1], abs=1e-7)
 
 
 @pytest.mark.sweep
@@ -67,6 +74,7 @@ def test_a_curve_stops_on_the_fold_where_its_saddle_ends():
     assert curve.points[-curve.stops.index("saddle-lost"), 0] == pytest.approx(max(folds), abs=1e-3)
 
 
+@pytest.mark.sweep
 def test_the_depensation_curve_stops_where_the_threshold_vanishes():
     x, y = Axis("c", 100, 8000, True), Axis("A", -3000, 5000)
     (curve,), _ = curves(built_in("depensation"), x, y, "heteroclinic")

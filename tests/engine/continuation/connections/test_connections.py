@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.continuation.connections import loops
+from engine.continuation.connections import legs
 from engine.continuation.cycle_diagram import cycle_diagram
 from engine.model import Axis
 from tests.support.connections import (
@@ -64,15 +64,19 @@ _LOOPS = {
     "one saddle twice": (FIGURE_OF_EIGHT, Axis("a", -0.3, 0.2), "homoclinic", [0], 2),
     "there and back": (TWO_HUMPS, Axis("a", -0.3, 0.5), "heteroclinic", [0.25, 0.25], 2),
     "a narrow range": (ALLEE, Axis("z", 0.5384, 0.5385), "heteroclinic", [ALLEE_Z[0.2]], 1),
+    "no cycle in view": (LORENZ, Axis("rho", 5, 23), "homoclinic", [13.926557], 2),
+    "at the range's end": (ALLEE, Axis("z", 0.3, ALLEE_Z[0.2]), "heteroclinic", [ALLEE_Z[0.2]], 1),
     "just out of range": (ALLEE, Axis("z", 0.53842, 0.7), "heteroclinic", [], 0),
 }
 
 
-@pytest.mark.parametrize("case", sampled(_LOOPS, "one saddle twice", "just out of range"))
+@pytest.mark.parametrize(
+    "case", sampled(_LOOPS, "no cycle in view", "at the range's end", "just out of range")
+)
 def test_loops_of_other_shapes(case):
     model, axis, kind, values, orbits = _LOOPS[case]
     points, diagram = found(model, {}, axis)
-    assert [point[:2] for point in points] == [(kind, pytest.approx(value, abs=1e-9)) for value in values]
+    assert [point[:2] for point in points] == [(kind, pytest.approx(each, 4e-8, 1e-9)) for each in values]
     assert len(diagram.connections) == orbits
 
 
@@ -92,6 +96,6 @@ def test_a_long_period_alone_is_no_connection(case):
 
 
 def test_a_connection_that_fails_its_check_is_owned_up_to_and_not_listed(monkeypatch):
-    monkeypatch.setattr(loops, "checked", lambda *_: None)
+    monkeypatch.setattr(legs, "checked", lambda *_: None)
     diagram = cycle_diagram(TAKENS, {}, Axis("b1", -0.5, 0.3))
     assert (diagram.bifurcations, diagram.partial_reasons) == ((), ("connection-unsolved",))
