@@ -1,5 +1,6 @@
 """Installed outside the checkout, from a wheel or from a git URL, Bionomic serves the whole page."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -15,16 +16,18 @@ import requests
 from app.language import model_text, speaking
 from app.lessons import lesson_named
 from app.scenario import edited, from_preset
+from engine.fishery.fitting import example_series
 from engine.precompile.inventory import folder_of, kernels
 from tests.support.dashboard import dashboard
 from tests.support.programs import OBEYING_PERMISSIONS, ROOT, Server, eventually
 from tests.support.proxy import reverse_proxy
+from tests.support.sweeps import sampled
 
 SHIPPED = {"app": "app", "bionomic": "bionomic", "engine": "engine", "assets": "app/_assets"}
 
 
 def run(*command, cwd):
-    env = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
+    env = {name: value for name, value in os.environ.items() if not name.startswith(("GIT_", "PYTHONPATH"))}
     finished = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
     assert finished.returncode == 0, finished.stdout + finished.stderr
     return finished.stdout
@@ -86,10 +89,34 @@ def check_page(browser, address):
         assert all(each.startswith((address, "data:", "blob:")) for each in d.requests)
 
 
-def test_from_a_wheel_behind_a_proxy(repository, tmp_path, browser):
+def check_commands(command, folder):
+    def result(*arguments):
+        return json.loads(run(command, *arguments, "--json", cwd=folder))
+
+    shutil.copy(ROOT / "tests" / "release" / "scenarios" / "policies.json", folder)
+    series = example_series()
+    rows = zip(series.years, series.catch, series.indices[0], strict=False)
+    (folder / "stock.csv").write_text("year,catch,cpue\n" + "".join(f"{y},{c},{i}\n" for y, c, i in rows))
+    managed = result("manage", "policies.json", "--report", "brief.html")
+    assert managed["verdict"]["text"] and "<figure" in (folder / "brief.html").read_text("utf-8")
+    assert result("advise", "policies.json", "--lever", "quota", "--rebuild-by", "20", "--chance", "0.5")[
+        "level"
+    ]
+    assert result("optimal", "gordon-schaefer", "--max-effort", "4000")["steady_state"]["x"] > 3000
+    low, high = result("fit", "stock.csv", "--method", "state-space")["intervals"]["msy"]
+    assert low < 1350 < high
+    program = "import bionomic; print(sum(e.stable for e in bionomic.equilibria('gordon-schaefer')))"
+    assert run(command.with_name("python"), "-I", "-c", program, cwd=folder) == "1\n"
+
+
+@pytest.mark.parametrize("use", sampled(["page", "commands"], "page"))
+def test_from_a_wheel_behind_a_proxy(repository, tmp_path, browser, use):
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, cwd=repository)
     (wheel,) = tmp_path.glob("*.whl")
     _, command = install(wheel, repository, tmp_path)
+    if use == "commands":
+        check_commands(command, tmp_path)
+        return
     env = {
         "PYTHONPATH": "",
         "NUMBA_CACHE_DIR": "",
@@ -104,6 +131,7 @@ def test_from_a_wheel_behind_a_proxy(repository, tmp_path, browser):
 @pytest.mark.sweep
 def test_from_git_into_a_folder_that_is_then_read_only(repository, tmp_path, browser):
     packages, command = install(f"git+{repository.as_uri()}", repository, tmp_path)
+    check_commands(command, tmp_path)
     # One kernel is left out, so that it has to be compiled and kept somewhere else.
     for kernel in packages.rglob("*.kernels.smallest_capacities-*"):
         kernel.unlink()

@@ -3,13 +3,18 @@
 import base64
 import json
 import zlib
+from functools import partial
+from pathlib import Path
 from random import Random
+from tempfile import TemporaryDirectory
 
 import orjson
 import pytest
 import scipy.integrate  # noqa: F401  Its import must not count against a reader.
 
 from app.scenario import from_link, to_link
+from app.scenario.files import read_scenario_file, write_scenario_file
+from bionomic.scenarios import managed_fishery
 from engine.errors import InputError
 from engine.model import write_model
 from engine.model.compiled import prepare
@@ -25,6 +30,7 @@ from tests.support.programs import ROOT
 RELEASE = ROOT / "tests" / "release"
 LINKS = list(json.loads((RELEASE / "links.json").read_text()).values())
 MODEL_FILES = [path.read_text(encoding="utf-8") for path in sorted(RELEASE.glob("models/*.toml"))]
+SCENARIO_FILES = [path.read_text(encoding="utf-8") for path in sorted(RELEASE.glob("scenarios/*.json"))]
 EXPRESSIONS = ["r*x*(1 - x/K) - min(2.5e-1, x)", "-x^2/(K + exp(-r*x))**0.5 + abs(log10(x))*sin(pi/3)"]
 ODE = """\
 # Model: Patches
@@ -103,9 +109,34 @@ def check_link(random):
     return scenario
 
 
+def check_scenario_file(random):
+    text = random.choice(SCENARIO_FILES)
+    text = (
+        damaged_text(text, random)
+        if random.random() < 0.3
+        else json.dumps(damaged_data(json.loads(text), random))
+    )
+    content = text.encode(random.choice(["utf-8", "utf-8-sig", "utf-16"]), "replace")
+    if scenario := outcome(partial(read_scenario_file, "a.json"), content):
+        assert read_scenario_file("b.json", write_scenario_file(scenario)).to_json() == scenario.to_json()
+    with TemporaryDirectory() as folder:  # the commands read only what decides the fishery's future
+        (path := Path(folder, "a.json")).write_bytes(content)
+        managed = outcome(
+            partial(managed_fishery, parameters=None, preset=None, start=None, policy=None), path
+        )
+    assert managed or not (scenario and scenario.model.fishery)
+    return scenario
+
+
 @pytest.mark.parametrize(
     ("check", "count"),
-    [(check_expression, 400), (check_model_file, 100), (check_ode_file, 150), (check_link, 200)],
+    [
+        (check_expression, 400),
+        (check_model_file, 100),
+        (check_ode_file, 150),
+        (check_link, 200),
+        (check_scenario_file, 80),
+    ],
 )
 def test_damaged_input_is_read_or_refused(check, count):
     results = [check(Random(seed)) is not None for seed in range(count)]

@@ -6,11 +6,13 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from http.client import HTTPException
 
 import numpy as np
 
 from app.scenario import edited, from_preset
+from engine.fishery.fitting import example_series
 from tests.support.visitor import Visitor
 
 # Model, preset, tab, and the parameter that is moved.
@@ -31,6 +33,7 @@ class Tally:
 
     changes: list = field(default_factory=list)
     errors: list = field(default_factory=list)
+    answers: dict = field(default_factory=dict)
     polls: int = 0
     busy: int = 0
 
@@ -76,30 +79,46 @@ def work_in_class(server, users, seconds, lessons=FIRST_SCREEN):
     return tally
 
 
-def heavy_map():
-    """One that is in no cache."""
+def new_advice():
+    """A scenario and its local values. Like those of the next two, they are in no cache."""
+    depleted = {"starts": [{"x": random.uniform(2000, 4000), "E": 2100}], "manage.goal.kind": "rebuild"}
+    return edited(from_preset("gordon-schaefer"), {"tab": "manage", **depleted}), {}
+
+
+def new_fit():
+    series = example_series()
+    rows = zip(series.years, series.catch, series.indices[0], strict=False)
+    table = "".join(f"{year},{catch},{index * random.uniform(0.95, 1.05)}\n" for year, catch, index in rows)
+    return edited(from_preset("gordon-schaefer"), {"tab": "data"}), {
+        "data": {"pasted": f"year,catch,cpue\n{table}"}
+    }
+
+
+def new_map():
     scenario = from_preset("competition", "anchovy")
     price = scenario.parameters["p"] * random.uniform(1, 1.1)
-    return edited(scenario, {"tab": "map", "options.fine": True, "parameters.p": price})
+    return edited(scenario, {"tab": "map", "options.fine": True, "parameters.p": price}), {}
 
 
 @contextmanager
-def maps_computing(server, count):
-    """Keeps that many heavy maps under way. Yields the tally of their pages."""
+def kept_busy(server, *questions):
+    """A page for each, which asks anew as soon as it is answered. Their tally has the time of each answer."""
     tally, over = Tally(), threading.Event()
 
-    def keep_busy(page):
-        while not over.wait(0.25):
-            if "map" not in page.reply["jobs"]:
-                page.held = heavy_map().to_json()
-                tally.attempt(page.ask)
-            tally.attempt(page.poll)
+    def keep_asking(question):
+        page = Visitor(server)
+        while not over.is_set():
+            (scenario, local), asked = question(), time.monotonic()
+            page.held = scenario.to_json()
+            tally.attempt(partial(page.ask, local=local))
+            while page.reply.get("poll") and not over.wait(page.reply["poll"] / 1000):
+                tally.attempt(partial(page.poll, local=local))
+            if not over.wait(0.25):
+                tally.answers.setdefault(question.__name__, []).append(time.monotonic() - asked)
         page.ask({"path": "tab", "value": "learn"})
 
-    pages = [Visitor(server, heavy_map()) for _ in range(count)]
-    with ThreadPoolExecutor(max(count, 1)) as threads:
-        list(threads.map(lambda page: page.until_running("map"), pages))
-        running = threads.map(keep_busy, pages)
+    with ThreadPoolExecutor(max(len(questions), 1)) as threads:
+        running = threads.map(keep_asking, questions)
         try:
             yield tally
         finally:

@@ -8,8 +8,9 @@ from app.scenario import edited, from_preset
 from tests.benchmarks.classroom import (
     FIRST_SCREEN,
     MIXED,
-    maps_computing,
+    kept_busy,
     megabytes,
+    new_map,
     work_in_class,
 )
 from tests.benchmarks.timing import Row
@@ -22,13 +23,13 @@ _CASES = (
     (30, 0, FIRST_SCREEN, _TARGET),
     (30, 2, FIRST_SCREEN, _TARGET),
     (30, 2, MIXED, _TARGET),
+    (60, 2, MIXED, _TARGET),
     (100, 0, FIRST_SCREEN, ""),
-    (100, 2, FIRST_SCREEN, ""),
 )
 
 
 def _class_row(server, users, maps, lessons, target):
-    with maps_computing(server, maps) as mapping:
+    with kept_busy(server, *[new_map] * maps) as mapping:
         tally = work_in_class(server, users, _SECONDS, lessons)
     what = f"{users} users, each moving a slider once a second"
     what += ", on five models and three tabs" if lessons is MIXED else ""

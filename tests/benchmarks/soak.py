@@ -1,26 +1,47 @@
-"""`python -m tests.benchmarks.soak [MINUTES]` prints the server's memory under a class and two heavy maps."""
+"""`python -m tests.benchmarks.soak [MINUTES [USERS]]`: a class, beside fits, advice and two maps."""
 
+import statistics
 import sys
 
-from tests.benchmarks.classroom import MIXED, maps_computing, megabytes, work_in_class
+from tests.benchmarks.classroom import (
+    MIXED,
+    kept_busy,
+    megabytes,
+    new_advice,
+    new_fit,
+    new_map,
+    work_in_class,
+)
 from tests.support.programs import Server
 
+_HEADINGS = (
+    "Minute",
+    "All processes (MB)",
+    "Web workers (MB)",
+    "Changes",
+    "Median (ms)",
+    "p95 (ms)",
+    "Busy",
+    "Errors",
+)
 
-def main(minutes=10):
-    print(
-        "| Minute | All processes (MB) | Web workers (MB) | Changes | p95 (ms) | Errors |\n"
-        + "|---" * 6
-        + "|"
-    )
-    with Server() as server, maps_computing(server, 2) as mapping:
+
+def main(minutes=10, users=60):
+    heavy = (new_map, new_map, new_fit, new_advice)
+    print(f"| {' | '.join(_HEADINGS)} |\n{'|---' * len(_HEADINGS)}|")
+    with Server({"BIONOMIC_WARM": "1"}) as server, kept_busy(server, *heavy) as beside:
         workers = server.web_workers()
+        work_in_class(server, len(MIXED), 5, MIXED)  # so that each model is prepared
         for minute in range(1, minutes + 1):
-            tally = work_in_class(server, 30, 60, MIXED)
-            errors, mapping.errors = tally.errors + mapping.errors, []
+            tally = work_in_class(server, users - len(heavy), 60, MIXED)
+            errors, beside.errors = tally.errors + beside.errors, []
             sizes = megabytes(server.family()), megabytes(server.web_workers())
-            figures = minute, *sizes, len(tally.changes), tally.percentile(95), len(errors)
-            print("| " + " | ".join(f"{figure:.0f}" for figure in figures) + " |", flush=True)
+            waits = tally.percentile(50), tally.percentile(95)
+            figures = minute, *sizes, len(tally.changes), *waits, tally.busy, len(errors)
+            print("| " + " | ".join(f"{figure:.0f}" for figure in figures) + " |", *errors[:1], flush=True)
         print(f"\nWeb workers replaced: {len(set(workers) - set(server.web_workers()))}")
+    for name, times in beside.answers.items():
+        print(f"{name}: {len(times)} answered, in a median of {statistics.median(times):.1f} s")
 
 
 if __name__ == "__main__":

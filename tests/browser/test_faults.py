@@ -10,7 +10,7 @@ from tests.support.dashboard import dashboard
 from tests.support.known_map import check_map, new_map
 from tests.support.programs import eventually
 from tests.support.sample_site import Site
-from tests.support.visitor import job_endings, maps_under_way
+from tests.support.visitor import job_endings, jobs_under_way
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +52,7 @@ def test_a_job_process_that_is_killed_twice_leaves_a_retry(page, site):
     start_map(page, site, scenario := new_map())
 
     def lost_twice():
-        kill(site.job_processes() if maps_under_way(site) else [])
+        kill(site.job_processes() if jobs_under_way("region_map", site) else [])
         return job_endings("region_map", site).count("lost") >= 2
 
     eventually(lost_twice)

@@ -8,7 +8,6 @@ from app.language import _, exact, model_text, speaking
 from app.lessons import LESSONS, lesson_named
 from tests.support.dashboard import PHONE, dashboard
 from tests.support.lesson_answers import ANSWERS
-from tests.support.sweeps import sampled
 
 
 def predict(d, step, answer, rightly):
@@ -21,14 +20,22 @@ def predict(d, step, answer, rightly):
         d.field("lesson.answer").locator("input").nth(right if rightly else right - 1).check()
 
 
-@pytest.mark.parametrize("language", sampled(["en", "es"], "es"))
-def test_every_step_of_every_lesson(browser, server, language):
+@pytest.mark.parametrize(
+    ("language", "lessons"),
+    [
+        ("es", ["open-access"]),
+        pytest.param("es", LESSONS, marks=pytest.mark.sweep),
+        pytest.param("en", LESSONS, marks=pytest.mark.sweep),
+    ],
+    ids=["one", "es", "en"],
+)
+def test_every_step_of_every_lesson(browser, server, language, lessons):
     """Each step is answered rightly in one language and wrongly in the other."""
     with dashboard(browser, server, locale=language) as d, speaking(language):
         d.open(query="?model=gordon-schaefer&tab=learn")
         panel = d.page.locator(".lesson")
-        for order, id in enumerate(LESSONS, 1):
-            steps = lesson_named(id).steps
+        for id in lessons:
+            order, steps = list(LESSONS).index(id) + 1, lesson_named(id).steps
             d.press(_("Start lesson {number}", number=order))
             for place, (step, answer) in enumerate(zip(steps, ANSWERS[id], strict=True), 1):
                 panel.get_by_role("heading", name=model_text(step.title), exact=True).wait_for()

@@ -60,7 +60,7 @@ def test_the_first_screen_is_the_anchovy_fishery_in_3d(page):
     page.page.wait_for_selector(".equations svg")
 
 
-@pytest.mark.parametrize("source", sampled(FISHERIES, "gause", "gordon-schaefer", "juvenile-adult"))
+@pytest.mark.parametrize("source", sampled(FISHERIES, "gause"))
 def test_each_model_draws_on_each_tab(page, source):
     for tab, plot in PLOTS.items():
         page.page.click(f"#tab-{tab}")

@@ -55,5 +55,5 @@ def job_endings(task, *programs):
     return [how for each in programs for how in re.findall(rf"Job \w+ \({task}\): (\w+)", each.log)]
 
 
-def maps_under_way(program):
-    return program.log.count("(region_map) starts") - len(job_endings("region_map", program))
+def jobs_under_way(task, program):
+    return program.log.count(f"({task}) starts") - len(job_endings(task, program))

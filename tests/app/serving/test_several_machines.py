@@ -3,7 +3,7 @@
 import itertools
 import math
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -21,8 +21,9 @@ from tests.support.known_map import check_map, map_data, new_map
 from tests.support.page_client import PageClient
 from tests.support.programs import Redis, eventually
 from tests.support.sample_site import Site, job_worker
+from tests.support.sweeps import sampled
 from tests.support.tasks import runs
-from tests.support.visitor import Visitor, job_endings, maps_under_way
+from tests.support.visitor import Visitor, job_endings, jobs_under_way
 
 
 @pytest.fixture(scope="module")
@@ -101,12 +102,51 @@ def test_jobs_spread_over_the_workers_and_quick_ones_still_pass(cluster, tmp_pat
 
 def test_a_map_outlives_a_killed_worker(cluster):
     page = Visitor(cluster.sites[0], scenario := new_map()).until_running("map")
-    survivor, doomed = sorted(cluster.workers, key=maps_under_way)
+    survivor, doomed = sorted(cluster.workers, key=lambda worker: jobs_under_way("region_map", worker))
     before = job_endings("region_map", survivor)
     doomed.kill()
     doomed.launch()
     check_map(map_data(page.turn_to(cluster.sites[1]).settle()), scenario)
     assert job_endings("region_map", survivor, doomed) == [*before, "done"]
+    doomed.wait_until_ready()
+
+
+# By the job's function: edits that ask for it, the element that shows its answer, and words of that answer.
+_ASKED = {
+    "advise": ({"manage.goal.kind": "rebuild"}, "manage-answer", "Catch quota"),
+    "trade_offs": ({"options.manage": "strategies"}, "manage-lead", "risk"),
+    "optimal_path": ({"options.manage": "optimal"}, "manage-lead", "Its present value is"),
+    "examine": ({"tab": "data"}, "data-verdict", "MSY"),
+}
+
+
+@pytest.mark.parametrize("task", sampled(_ASKED, "advise"))
+def test_advice_paths_and_fits_outlive_a_killed_worker(cluster, task):
+    edits, element, words = _ASKED[task]
+    small = {"starts": [{"x": 3000, "E": 2100}], "manage.risk.replicates": 50, "manage.years": 20}
+    scenario = edited(from_preset("gordon-schaefer"), {"tab": "manage", **small})
+    page, local = Visitor(cluster.sites[0], scenario).settle(), {"data": {"example": True}}
+    before = job_endings(task, *cluster.workers)
+    # With the job processes held still, the job cannot end before its worker does.
+    held = [process for worker in cluster.workers for process in worker.family()[1:]]
+    for process in held:
+        process.suspend()
+    page.held = edited(scenario, edits).to_json()
+
+    def claimed():
+        page.ask(local=local)
+        return next((worker for worker in cluster.workers if jobs_under_way(task, worker)), None)
+
+    try:
+        doomed = eventually(claimed, interval=0.2)
+        doomed.kill()
+    finally:
+        for process in held:
+            with suppress(psutil.NoSuchProcess):
+                process.resume()
+    doomed.launch()
+    assert words in page.settle(local=local).text(element) and page.reply["problem"] is None
+    assert "done" in job_endings(task, *cluster.workers)[len(before) :]
     doomed.wait_until_ready()
 
 

@@ -70,7 +70,7 @@ def download(view):
 
 @pytest.mark.parametrize(
     "source",
-    [*sampled(FISHERIES, "competition", "gause", "juvenile-adult", "marine-reserve"), NO_EFFORT, STOCK_ONLY],
+    [*sampled(FISHERIES, "gause", "juvenile-adult"), NO_EFFORT, STOCK_ONLY],
     ids=[*FISHERIES, "no-effort", "stock-only"],
 )
 def test_every_view_and_the_report_draw_for_any_fishery(source):
