@@ -8,7 +8,7 @@ from app.components.widgets import Node, widget
 from app.language import _
 from app.page import Panel, View
 from app.serving import crowding, runtime
-from app.tabs.manage.desk import MODELS_JOB, VERDICT_JOB, Desk
+from app.tabs.manage.desk import MODELS_JOB, PLOTTING_TABS, VERDICT_JOB, Desk
 from app.wording import long_run
 from app.wording.fitting import doubt_text
 from app.wording.levers import policy_note
@@ -19,7 +19,6 @@ from engine.fishery.transform import left_out
 from engine.jit import NotCompiledYetError
 
 _ICONS = {"safe": "check", "caution": "warning", "danger": "fall", "undetermined": "question"}
-_PLOTTING_TABS = ("explore", "tipping", "map")
 
 
 def _layout(view: View) -> Node:
@@ -66,7 +65,7 @@ def _judgement(view: View) -> Node:
     )
     if not view.scenario.sections.lesson:  # it would give answers away
         details.append(said.margin)
-    if view.scenario.tab in _PLOTTING_TABS:
+    if view.scenario.tab in PLOTTING_TABS:
         others, failing = long_run.other_starts(
             view.portrait, _regime(view), view.names, found.prospect.limit
         )
@@ -96,7 +95,7 @@ def _draw(view: View) -> None:
             waiting = _("The verdict follows once the solvers are compiled.")
             view.put("verdict-text", _banner("undetermined", "question", _("Checking"), waiting))
             raise
-    if scenario.tab in _PLOTTING_TABS:
+    if scenario.tab in PLOTTING_TABS:
         view.put("policy-notes", _policy_notes(view))
 
 

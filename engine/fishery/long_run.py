@@ -89,10 +89,13 @@ def lengths(case: Case) -> list[int]:
     return sorted({last_change(case.policy) + min(max(length, least), most) for length in LENGTHS})
 
 
-def long_run(case: Case, *, patient: bool = True, solve_cycle: bool = True) -> LongRun:
+def long_run(
+    case: Case, *, patient: bool = True, solve_cycle: bool = True, fate: Fate | None = None
+) -> LongRun:
     """The years are run until nothing changes any more, and the long-run model takes over from there.
 
-    A policy that goes on varying is run for up to 2560 years more, or 160 unless `patient`.
+    A policy that goes on varying is run for up to 2560 years more, or 160 unless `patient`. `fate` is
+    that of the case's start, where the caller has found it already. It serves only without a policy.
     """
     # Running the years is much quicker than searching a period map for all its yearly cycles.
     yearly = case.model.period and repeats_each_year(case.model)
@@ -105,7 +108,7 @@ def long_run(case: Case, *, patient: bool = True, solve_cycle: bool = True) -> L
         if not run.whole:
             return _cut_short(run)
         start, collapsed = _state_at(case, run, end), run.collapse_time is not None
-    later = _handed_over(case, start, solve_cycle)
+    later = _handed_over(case, start, solve_cycle, None if case.policy else fate)
     return replace(later, fate=replace(later.fate, collapses=later.fate.collapses or collapsed))
 
 
@@ -121,10 +124,12 @@ def _state_at(case: Case, run: LongerRun, time: float) -> dict[str, float]:
     return _named(case.model, np.array([np.interp(time, run.times, each) for each in run.path.T]))
 
 
-def _handed_over(case: Case, start: Mapping[str, float], solve_cycle: bool) -> LongRun:
+def _handed_over(
+    case: Case, start: Mapping[str, float], solve_cycle: bool, fate: Fate | None = None
+) -> LongRun:
     """Where the long-run model leads from `start`."""
     managed = apply_policy(case.model, case.parameters, case.policy, seasonal=True)
-    fate = find_fate(
+    fate = fate or find_fate(
         managed.model, managed.parameters, start, threshold=case.threshold, solve_cycle=solve_cycle
     )
     state = tuple(start.get(each.name, each.start) for each in case.model.states)

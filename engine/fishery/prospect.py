@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.arrays import Bools, Floats
+from engine.dynamics.results import Fate
 from engine.fishery.long_run import LongRun, extremes_since, has_seasons, lengths, long_run, run_longer
 from engine.fishery.policy.levers import DISCOUNT
 from engine.fishery.projection import Projection, project
@@ -41,10 +42,19 @@ class Prospect:
 
 
 def prospect(
-    case: Case, years: int, limit: float, discount: float = DISCOUNT.value, *, quick: bool = False
+    case: Case,
+    years: int,
+    limit: float,
+    discount: float = DISCOUNT.value,
+    *,
+    quick: bool = False,
+    fate: Fate | None = None,
 ) -> Prospect:
-    """`limit` is a share of the unfished stock. `quick` leaves out what could hold up a slider."""
-    run, later = project(case, years, discount), long_run(case, patient=not quick)
+    """`limit` is a share of the unfished stock. `quick` leaves out what could hold up a slider.
+
+    `fate` is as in `long_run`.
+    """
+    run, later = project(case, years, discount), long_run(case, patient=not quick, fate=fate)
     bmsy, msy = msy_under(case, rough=quick) or (None, None)
     stock, means = (
         run.states[:, case.model.state_names.index(roles_of(case.model).stock)],

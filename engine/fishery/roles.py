@@ -119,18 +119,27 @@ def unfished_state(model: Model, parameters: Mapping[str, float]) -> dict[str, f
     With seasons it is the mean over the yearly cycle.
     """
     fixed = with_fixed_effort(model)
-    stock = fixed.state_names.index(roles_of(model).stock)
+    idle = parameter_values(fixed, {**parameters, **dict.fromkeys(controls(fixed), 0.0)})
+    state = _unfished_state(fixed, tuple(idle.values()))
+    return dict(zip(fixed.state_names, state, strict=True)) if state else None
+
+
+@lru_cache(maxsize=32)
+def _unfished_state(fixed: Model, values: tuple[float, ...]) -> tuple[float, ...] | None:
+    """A verdict asks for it several times."""
+    parameters = dict(zip(fixed.parameter_names, values, strict=True))
+    stock = fixed.state_names.index(roles_of(fixed).stock)
     found = [
         point
-        for point in find_equilibria(fixed, {**parameters, **dict.fromkeys(controls(fixed), 0.0)})
+        for point in find_equilibria(fixed, parameters)
         if point.feasible and point.state[stock] > 0 and (point.stable is not False or not point.absent)
     ]
     # A map's unfished stock may cycle round its fixed point, but no stock stays near a saddle of a flow.
-    found = [point for point in found if model.discrete or point.kind != "saddle"]
+    found = [point for point in found if fixed.discrete or point.kind != "saddle"]
     best = max(found, key=lambda point: point.state[stock], default=None)
     if best and best.year:
-        return {name: yearly_mean(fixed, parameters, best.year, name) for name in fixed.state_names}
-    return dict(zip(fixed.state_names, best.state, strict=True)) if best else None
+        return tuple(yearly_mean(fixed, parameters, best.year, name) for name in fixed.state_names)
+    return best.state if best else None
 
 
 def unfished_stock(model: Model, parameters: Mapping[str, float]) -> float:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from engine.budget import Budget
+from engine.dynamics.results import Fate
 from engine.fishery.margins import ScenarioMargins, broad_outcome, scenario_margins
 from engine.fishery.policy.levers import DISCOUNT
 from engine.fishery.prospect import Prospect, prospect
@@ -93,9 +94,11 @@ def _failures_matter(risk: Risk) -> bool:
     return bool(risk.failed and risk.collapsed[-1] <= USUAL_RISK < worst)
 
 
-def first_look(case: Case, years: int, limit: float, discount: float = DISCOUNT.value) -> Verdict:
-    """Quick enough for a slider. It is never `safe` or `caution`."""
-    return judge(prospect(case, years, limit, discount, quick=True))
+def first_look(
+    case: Case, years: int, limit: float, discount: float = DISCOUNT.value, *, fate: Fate | None = None
+) -> Verdict:
+    """Quick enough for a slider. It is never `safe` or `caution`. `fate` is as in `long_run`."""
+    return judge(prospect(case, years, limit, discount, quick=True, fate=fate))
 
 
 def verdict(

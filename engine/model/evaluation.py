@@ -64,14 +64,19 @@ def slopes(model: Model, texts: Sequence[str], values: Mapping[str, Any], names:
     `values` holds every state and each of `names`, as numbers or as arrays of one shape. The method is the
     complex step (Squire and Trapp 1998).
     """
-    point: dict[str, Any] = {name: np.asarray(each, dtype=float)[..., None] for name, each in values.items()}
-    shape = (*np.broadcast_shapes(*map(np.shape, values.values())), len(names))
-    for name, direction in zip(names, np.eye(len(names)), strict=True):
-        point[name] = point[name] + 1j * _COMPLEX_STEP * direction
-    value = _evaluator(model, point, _ANALYTIC)
+    point, shapes = dict(values), set()
+    for name, each in values.items():
+        if not isinstance(each, float):
+            shapes.add(np.shape(each))
+            point[name] = np.asarray(each, dtype=float)[..., None]
+    for name, direction in zip(names, 1j * _COMPLEX_STEP * np.eye(len(names)), strict=True):
+        point[name] = point[name] + direction
+    shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+    value, table = _evaluator(model, point, _ANALYTIC), np.empty((*shape, len(texts), len(names)))
     with np.errstate(all="ignore"):
-        rows = [np.broadcast_to(np.imag(value(text)) / _COMPLEX_STEP, shape) for text in texts]
-    return np.stack(rows, axis=-2)
+        for row, text in enumerate(texts):
+            table[..., row, :] = np.imag(value(text))
+        return table / _COMPLEX_STEP
 
 
 def holds(model: Model, condition: str, values: Mapping[str, Any]) -> Bools:

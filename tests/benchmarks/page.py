@@ -1,18 +1,12 @@
 """The server's time for one move of a slider: decoding, solving, wording, drawing and compressing."""
 
 import os
-import statistics
 import tempfile
-import time
 from unittest.mock import patch
 
-import brotli
-
-from app.scenario import edited, from_preset
-from app.server import create_app
 from app.serving import runtime
+from tests.benchmarks.release import COMMIT, beside_release
 from tests.benchmarks.timing import Row
-from tests.support.page_client import PageClient
 
 _CASES = (
     ("competition", "anchovy", "explore", "q", "30 ms"),
@@ -24,33 +18,49 @@ _CASES = (
     ("competition", "anchovy", "tipping", "q", ""),
     ("saturating-scaled", "limit-cycle", "map", "A", ""),
 )
-_MOVES = 40
+_ROUNDS = 8
 
 
-def _measure(web, model, preset, tab, name):
-    times, sizes = [], []
+def _sliders(cases):
+    """A run moves each slider five times, and gives the medians so far: seconds, CPU seconds and bytes."""
+    import time
+
+    import brotli
+    import numpy as np
+
+    from app.scenario import edited, from_preset
+    from app.server import create_app
+    from tests.support.page_client import PageClient
+
+    web, requests, moves = create_app().server.test_client(), [], [[] for _ in cases]
 
     def post(request):
-        started = time.perf_counter()
+        started, used = time.perf_counter(), time.thread_time()
         response = web.post("/_view", json=request, headers={"Accept-Encoding": "br"})
-        times.append(time.perf_counter() - started)
-        sizes.append(len(response.data))
+        requests.append((time.perf_counter() - started, time.thread_time() - used, len(response.data)))
         return brotli.decompress(response.data) if response.content_encoding else response.data
 
-    scenario = edited(from_preset(model, preset), {"tab": tab})
-    page = PageClient(post, scenario).settle()
-    for move in range(1, _MOVES + 1):
-        page.slide(f"parameters.{name}", scenario.parameters[name] * (1 + 0.002 * move))
-    return statistics.median(times[-_MOVES:]), statistics.median(sizes[-_MOVES:])
+    scenarios = [edited(from_preset(model, preset), {"tab": tab}) for model, preset, tab, *_ in cases]
+    pages = [PageClient(post, scenario).settle() for scenario in scenarios]
+
+    def work():
+        for page, scenario, (*_, name, _), done in zip(pages, scenarios, cases, moves, strict=True):
+            for _ in range(5):
+                page.slide(f"parameters.{name}", scenario.parameters[name] * (1.002 + 0.002 * len(done)))
+                done.append(requests[-1])
+        return [np.median(done, axis=0) for done in moves]
+
+    return work
 
 
-def run():
-    rows = []
+def run(cases=_CASES):
     with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, BIONOMIC_CACHE_DIR=cache):
-        web = create_app().server.test_client()
-        for model, preset, tab, name, target in _CASES:
-            seconds, size = _measure(web, model, preset, tab, name)
-            measured = f"{1000 * seconds:.0f} ms, {size / 1000:.0f} kB"
-            rows.append(Row(f"A slider move on the {tab} tab, {model} (median)", measured, target))
+        new, old = beside_release(_sliders, cases, repeats=_ROUNDS)
         runtime().close()
-    return rows
+    for k, (model, _, tab, _, target) in enumerate(cases):
+        seconds, cpu, size = new.result[k]
+        measured = f"{1000 * seconds:.0f} ms, {size / 1000:.0f} kB"
+        if old:
+            ratios = f"{seconds / old.result[k][0]:.2f} times as long as {COMMIT}"
+            measured += f"; {ratios} ({cpu / old.result[k][1]:.2f} by CPU time)"
+        yield Row(f"A slider move on the {tab} tab, {model} (median)", measured, target)

@@ -10,6 +10,7 @@ from app.scenario import Scenario
 from app.wording.names import Names, fleet_label, titled
 from app.wording.verdict import PageVoice
 from bionomic.wording import terms
+from engine.dynamics.results import Fate
 from engine.fishery.margins import ScenarioMargins, scenario_margins
 from engine.fishery.outlook import Comparison, compare
 from engine.fishery.policy import LASTING_PRESSURES, PRESSURES
@@ -26,6 +27,7 @@ VERDICT_JOB, MODELS_JOB = "verdict", "verdict-models"
 REFERENCE_JOB, MARGINS_JOB = "manage-reference", "margins"
 # A page may have few jobs, so the views share these two.
 MAIN_JOB, OTHERS_JOB = "manage-main", "manage-others"
+PLOTTING_TABS = ("explore", "tipping", "map")
 _QUICK, _LONG = 15, 120  # seconds
 
 
@@ -79,9 +81,22 @@ class Desk:
             ready = view.all_ready(models_behind(self.case), MODELS_JOB)
             found = self.whole_verdict() if ready else None
             if ready and found is None:
-                found = first_look(self.case, settings.years, settings.chance.limit, settings.discount)
+                found = first_look(
+                    self.case,
+                    settings.years,
+                    settings.chance.limit,
+                    settings.discount,
+                    fate=self._plotted_fate(),
+                )
             view.memo[VERDICT_JOB] = found
         return cast(Verdict | None, view.memo[VERDICT_JOB])
+
+    def _plotted_fate(self) -> Fate | None:
+        """Where the first start leads, if the tab has to find that out anyway."""
+        if self.policy or self.scenario.tab not in PLOTTING_TABS:
+            return None
+        fate = self.view.portrait.fates[0]
+        return None if fate.reason == "preview" else fate
 
     def whole_verdict(self) -> Verdict | None:
         settings, fit = self.settings, self.scenario.sections.fit

@@ -59,29 +59,39 @@ class EquilibriumYield:
         self._code = compiled(self._swapped)
         self.grid = top * (_ROUGH_SHARES if rough else _SHARES)
         self._precision = 1e-6 if rough else 1e-13
+        swapped = self._swapped
+        self._roots = new_roots(len(swapped.states), len(swapped.parameters))
+        self._floors = np.array([0.0 if state.nonnegative else -math.inf for state in swapped.states])
+        self._solved: dict[float, dict[str, Any]] = {}
         self.points = self.at(self.grid)
 
     def at(self, stocks: Floats) -> dict[str, Any]:
         """Every name's value at each stock; NaN where no fishing holds it."""
         swapped, system = self._swapped, self._code.system
         values = np.array([*(self.parameters[name] for name in swapped.parameter_names[:-1]), 0.0])
-        roots, owners, found = new_roots(len(swapped.states), len(values)), [], []
+        roots, owners, found = self._roots, [], []
         for index, values[-1] in enumerate(stocks):
             count = find_roots(system, values, roots, _ATTEMPTS)
             owners += [index] * count
             found.append(roots.points[:count].copy())
         states, owner = plain_states(self._code, np.concatenate(found)), np.array(owners, dtype=int)
-        floors = [0.0 if state.nonnegative else -math.inf for state in swapped.states]
-        feasible = (states >= floors).all(axis=1) & (states[:, -1] > 0)
+        feasible = (states >= self._floors).all(axis=1) & (states[:, -1] > 0)
         states, owner = states[feasible], owner[feasible]
-        candidates = self._named(stocks[owner], states)
-        catches = np.broadcast_to(evaluate(self.model, catch_text(self.model), candidates), owner.shape)
-        settled = self._others_settle(candidates)
+        settled = self._others_settle(self._named(stocks[owner], states))
+        states, owner = states[settled], owner[settled]
         chosen = np.full((len(stocks), states.shape[1]), math.nan)
-        for index in np.argsort(catches):
-            if settled[index]:
+        chosen[owner] = states
+        if len(set(owner.tolist())) < len(owner):
+            catches = evaluate(self.model, catch_text(self.model), self._named(stocks[owner], states))
+            for index in np.argsort(np.broadcast_to(catches, owner.shape)):
                 chosen[owner[index]] = states[index]
         return self._named(stocks, chosen)
+
+    def _at_one(self, stock: float) -> dict[str, Any]:
+        """A search ends on a stock that it has tried already."""
+        if stock not in self._solved:
+            self._solved[stock] = self.at(np.array([stock]))
+        return self._solved[stock]
 
     def _named(self, stocks: Floats, states: Floats) -> dict[str, Any]:
         return {
@@ -96,6 +106,8 @@ class EquilibriumYield:
             return np.ones(len(points[self.stock]), dtype=bool)
         names = [self.model.state_names[i] for i in others]
         matrices = slopes(self.model, [self.changes[i] for i in others], points, names)
+        if len(others) == 1:
+            return ~(matrices[:, 0, 0] > 0)
         return np.linalg.eigvals(np.nan_to_num(matrices)).real.max(axis=-1) <= 0
 
     def value(self, text: str, points: Mapping[str, Any]) -> Floats:
@@ -111,28 +123,30 @@ class EquilibriumYield:
         table = slopes(self.model, [*self.changes, text], points, names)
         system = table[:, :n] - discount * np.eye(n, n + 1)
         stock = names.index(self.stock)
-        rest = np.delete(system, stock, axis=2)
+        moving = [i for i in range(n + 1) if i != stock]
+        rest = system[:, :, moving]
         with np.errstate(all="ignore"):
             determinants = np.linalg.det(rest)
         solvable = np.isfinite(determinants) & (determinants != 0)
         tangent = np.full((len(table), n), math.nan)
-        tangent[solvable] = np.linalg.solve(rest[solvable], -system[solvable][:, :, [stock]])[..., 0]
-        return (table[:, n] * np.insert(tangent, stock, 1.0, axis=1)).sum(axis=1) + 0 * points[self.control]
+        tangent[solvable] = np.linalg.solve(rest[solvable], -system[solvable, :, stock, None])[..., 0]
+        return table[:, n, stock] + (table[:, n, moving] * tangent).sum(axis=1) + 0 * points[self.control]
 
     def point(self, stock: float) -> dict[str, float] | None:
-        found = {name: float(np.ravel(value)[0]) for name, value in self.at(np.array([stock])).items()}
+        found = {name: float(np.asarray(value).item()) for name, value in self._at_one(stock).items()}
         return None if math.isnan(found[self.control]) else found
 
     def peaks(self, text: str, discount: float = 0.0) -> list[dict[str, float]]:
         """Where the marginal value turns from gain to loss, kinks and the curve's inner ends included."""
         gains = self.marginal(text, discount, self.points)
         rising, falling = gains > 0, gains <= 0
-        found = []
+        found, known = [], dict(zip(self.grid.tolist(), gains.tolist(), strict=True))
         for i in np.flatnonzero((rising[:-1] & ~rising[1:]) | (~falling[:-1] & falling[1:])):
 
             def gain(stock: float, gap: float = -1.0 if rising[i] else 1.0) -> float:
-                value = float(self.marginal(text, discount, self.at(np.array([stock])))[0])
-                return value if math.isfinite(value) else gap
+                if stock not in known:
+                    known[stock] = self.marginal(text, discount, self._at_one(stock)).item()
+                return known[stock] if math.isfinite(known[stock]) else gap
 
             stock = brentq(
                 gain, self.grid[i], self.grid[i + 1], xtol=1e-300, rtol=self._precision, disp=False
@@ -147,7 +161,7 @@ class EquilibriumYield:
         found = []
         for i in np.flatnonzero((values[:-1] < 0) & (values[1:] >= 0)):
             stock = brentq(
-                lambda x: float(np.nan_to_num(self.value(text, self.at(np.array([x])))[0])),
+                lambda x: float(np.nan_to_num(self.value(text, self._at_one(x))[0])),
                 self.grid[i], self.grid[i + 1], xtol=1e-300, rtol=1e-13, disp=False,
             )  # fmt: skip
             found.append(self.point(stock))
