@@ -31,6 +31,7 @@ def family_space(
     for name in states:
         k = names.model.state_names.index(name)
         sizes = [[c.minimum[k], c.maximum[k]] for family in found.cycle_branches for c in family.cycles]
+        sizes += [[o.states[:, k].min(), o.states[:, k].max()] for o in found.connections]
         stable = [branch.states[branch.stable & branch.feasible, k] for branch in found.diagram.branches]
         known: Sequence[Any] = (
             sizes or [each for each in stable if each.size] or [names.model.states[k].range]
@@ -57,7 +58,7 @@ def family_figure(found: Findings, space: Space) -> Figure:
     for family in found.cycle_branches:
         for part, (stable,) in stretches(family.stable.tolist()):
             traces += _sheet(space, family, part, stable)
-    for orbit in found.cycles.connections if found.cycles else ():
+    for orbit in found.connections:
         traces += _connection(space, orbit)
     for branch in found.diagram.branches:
         for part, (stable, feasible) in stretches(branch.stable.tolist(), branch.feasible.tolist()):

@@ -20,7 +20,7 @@ from app.wording.dynamics import branch_name, cycle_name
 from app.wording.names import Names, titled
 from app.wording.outcomes import period_name
 from engine.arrays import Floats
-from engine.continuation.results import Bifurcation, Branch, CycleBranch, CycleDiagram, Diagram
+from engine.continuation.results import Bifurcation, Branch, Connection, CycleBranch, CycleDiagram, Diagram
 from engine.dynamics.results import OrbitDiagram
 from engine.model import Axis
 
@@ -42,6 +42,10 @@ class Findings:
     @property
     def cycle_branches(self) -> tuple[CycleBranch, ...]:
         return self.cycles.branches if self.cycles else ()
+
+    @property
+    def connections(self) -> tuple[Connection, ...]:
+        return self.cycles.connections if self.cycles else ()
 
     def bifurcations(self, *, infeasible: bool = False) -> list[Bifurcation]:
         found = (*self.diagram.bifurcations, *(self.cycles.bifurcations if self.cycles else ()))

@@ -29,10 +29,13 @@ def cycle_diagram(
     loops = ConnectionSearch(sweep, budget)
     described: list[tuple[CycleBranch, list[Bifurcation]]] = []
 
-    def diagram(reasons: tuple[PartialReason, ...]) -> CycleDiagram:
+    def take_in_families() -> None:
         for family in search.families[len(described) :]:
             described.append(describe_family(sweep, family))
             loops.from_family(family)
+
+    def diagram(reasons: tuple[PartialReason, ...]) -> CycleDiagram:
+        take_in_families()
         points = [*(p for _, found in described for p in found), *loops.bifurcations]
         points.sort(key=lambda p: p.parameters[axis.name])
         reasons = partial_reasons([*reasons, *loops.reasons])
@@ -44,6 +47,6 @@ def cycle_diagram(
     for count, position in enumerate(_POSITIONS):
         search.from_simulation(position)
         budget.report(0.7 + 0.3 * (count + 1) / len(_POSITIONS))
-    diagram(())  # the families first, since their cycles tell whether a connection ends an attractor
+    take_in_families()  # first, since their cycles tell whether a connection ends an attractor
     loops.from_saddles()
     return diagram(partial_reasons(search.reasons))

@@ -83,7 +83,7 @@ class ConnectionCurveSearch:
             for each in found:
                 place = np.where(np.arange(2) == along, each.solution.position, position)
                 if start := self._in_plane(each.solution, place, along):
-                    self._follow(start, end.stable)
+                    self._follow(start, end.endless and end.stable)
 
     def from_saddles(self) -> None:
         """At the plane's corners, the middles of its edges and its centre."""

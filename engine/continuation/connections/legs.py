@@ -70,16 +70,20 @@ def distances_from(end: End, states: Floats, extents: Floats, sizes: Floats) -> 
     )
 
 
-def breakable_face(sweep: Sweep, source: End, target: End, held: Bools) -> Bools | None:
-    """The states absent from a connection between two saddles, if one parameter can make or break it.
+class Route(NamedTuple):
+    """How one saddle can lead to another."""
 
-    That takes equally many unstable directions at both, within the face that the connection lies on. One
-    along an invariant axis has more to leave by than to avoid, and so exists at any value.
-    """
+    held: Bools  # the states that are zero all the way
+    conditions: int  # how many parameters must be tuned; none along an invariant axis, for instance
+
+
+def route(sweep: Sweep, source: End, target: End, held: Bools) -> Route | None:
+    """From the count of unstable directions within the face that it lies on. None if there can be none."""
     held = held | source.vanishing(sweep, held, -1) | target.vanishing(sweep, held, 1)
     if source.state[held].any() or target.state[held].any() or held.all():
         return None
-    return held if 0 < source.unstable(held) == target.unstable(held) < (~held).sum() else None
+    leaving, avoided = source.unstable(held), target.unstable(held)
+    return Route(held, max(avoided - leaving + 1, 0)) if leaving and avoided < (~held).sum() else None
 
 
 class Leg(NamedTuple):

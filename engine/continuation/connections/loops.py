@@ -11,8 +11,8 @@ from engine.continuation.connections.legs import (
     End,
     Found,
     Leg,
-    breakable_face,
     distances_from,
+    route,
     saddles_on,
 )
 from engine.dynamics.integrate.coordinates import own_units
@@ -58,16 +58,21 @@ class Loop:
                     found.append(Visit(row, float(distances[row]), saddle))
         return sorted(found, key=lambda visit: visit.distance)[:_MOST_VISITS]
 
-    def leg(self, source: Visit, target: Visit) -> Leg | None:
-        """From one visit to the next, if a parameter can make or break that connection."""
-        count = len(self.times) - 1
-        rows = np.arange(source.row, target.row + 1 + (count if target.row <= source.row else 0))
-        times = self.times[rows % count] + (self.times[-1] - self.times[0]) * (rows // count)
-        points, ends = self.points[rows % count], (source.saddle, target.saddle)
-        absent = (self.sweep.system.kinds != FREE) & (ends[0].state == 0) & (ends[1].state == 0)
-        faint = absent & (points.max(axis=0) < self.points.max(axis=0) + np.log(_TRACE))
-        held = breakable_face(self.sweep, *ends, self.held | faint)
-        return None if held is None else Leg(*ends, held, times, points)
+    def legs(self, visits: list[Visit]) -> list[Leg]:
+        """Those of a loop through these saddles that a parameter makes or breaks, if there can be one."""
+        count, ring, found = len(self.times) - 1, sorted(visits, key=lambda visit: visit.row), []
+        for (first, _, source), (last, _, target) in zip(ring, ring[1:] + ring[:1], strict=True):
+            rows = np.arange(first, last + 1 + (count if last <= first else 0))
+            times = self.times[rows % count] + (self.times[-1] - self.times[0]) * (rows // count)
+            points = self.points[rows % count]
+            absent = (self.sweep.system.kinds != FREE) & (source.state == 0) & (target.state == 0)
+            faint = absent & (points.max(axis=0) < self.points.max(axis=0) + np.log(_TRACE))
+            way = route(self.sweep, source, target, self.held | faint)
+            if way is None or way.conditions > 1:
+                return []
+            if way.conditions:
+                found.append(Leg(source, target, way.held, times, points))
+        return found
 
 
 def connections_of(loop: Loop) -> tuple[list[Found], bool]:
@@ -78,8 +83,7 @@ def connections_of(loop: Loop) -> tuple[list[Found], bool]:
     """
     visits, best, least, expected = loop.visits(), list[Found](), np.inf, False
     for count in range(len(visits), 0, -1):
-        ring = sorted(visits[:count], key=lambda visit: visit.row)
-        legs = [leg for pair in zip(ring, ring[1:] + ring[:1], strict=True) if (leg := loop.leg(*pair))]
+        legs = loop.legs(visits[:count])
         expected |= bool(legs) and visits[0].distance < _CLOSE
         found = [each for leg in legs if (each := leg.solved(loop.sweep, loop.position))]
         gaps = (float(abs(each.solution.position - loop.position).max()) for each in found)

@@ -15,8 +15,8 @@ from engine.continuation.connections.legs import (
     NEAR_SADDLE,
     End,
     Leg,
-    breakable_face,
     distances_from,
+    route,
     saddles_on,
 )
 from engine.dynamics.results import Trajectory
@@ -64,7 +64,8 @@ def closing_legs(sweep: Sweep, values: Floats) -> list[Leg]:
     saddles = [each for each in saddles_on(sweep, values, nothing) if each.unstable(nothing) == 1][
         :_MOST_SADDLES
     ]
-    if all(breakable_face(sweep, one, other, nothing) is None for one in saddles for other in saddles):
+    routes = (route(sweep, one, other, nothing) for one in saddles for other in saddles)
+    if not any(each and each.conditions == 1 for each in routes):
         return []
     entering = min(float(abs(np.linalg.eigvals(each.jacobian).real).min()) for each in saddles)
     leads, legs = np.zeros((len(saddles),) * 2, bool), []
@@ -76,8 +77,9 @@ def closing_legs(sweep: Sweep, values: Floats) -> list[Leg]:
             row, j = min(arrivals)
             logs = np.maximum(run.log10[: row + 1] * math.log(10), ZERO)
             points = np.where(sweep.system.kinds == FREE, run.states[: row + 1], logs)
-            leads[i, j] = True
-            if (held := breakable_face(sweep, source, saddles[j], points.max(axis=0) <= ZERO)) is not None:
-                legs.append((i, j, Leg(source, saddles[j], held, run.times[: row + 1], points)))
+            way = route(sweep, source, saddles[j], points.max(axis=0) <= ZERO)
+            leads[i, j] |= way is not None
+            if way and way.conditions == 1:
+                legs.append((i, j, Leg(source, saddles[j], way.held, run.times[: row + 1], points)))
     loops = connected_components(leads, connection="strong")[1]
     return [leg for i, j, leg in legs if loops[i] == loops[j]]

@@ -85,14 +85,14 @@ class ConnectionSearch:
 
     def from_family(self, family: Family) -> None:
         for end in () if self.sweep.model.discrete else slow_ends(family):
-            if self.budget.spent:
-                self.reasons.add(self.budget.why_spent())
+            if self.budget.cancelled():  # a family that used all the time is worth the moment that this takes
+                self.reasons.add("cancelled")
                 return
             found, expected = connections_of(end.loop)
             if end.endless and expected and not found:
                 self.reasons.add("connection-unsolved")
             for each in found:
-                self._add(each, end.stable)
+                self._add(each, end.stable if end.endless else attracts(each.solution))
 
     def from_saddles(self) -> None:
         for position in () if self.sweep.model.discrete else np.linspace(0, 1, _POSITIONS)[:, None]:

@@ -131,7 +131,7 @@ class Settled:
             known = [
                 way.margin(d.value, "connection", _UNKNOWN) for way, d in drifts.items() if d and d.connects
             ]
-            scan, followed = Scan(now, trial, self.budget, known), on_cycle and not self.sweep.system.discrete
+            scan, followed = Scan(now, trial, self.budget, known), on_cycle and not self.model.discrete
             margins = scan.margins(ways, nearest=nearest)
             if nearest and followed:
                 changes = scan.first_changes(ways, _COLLAPSE_IN_VIEW)

@@ -80,3 +80,10 @@ def test_the_depensation_curve_stops_where_the_threshold_vanishes():
     (curve,), _ = curves(built_in("depensation"), x, y, "heteroclinic")
     assert sorted(curve.stops) == ["range", "saddle-lost"]
     assert 0 < curve.points[:, 1].min() < 0.1
+
+
+@pytest.mark.sweep
+def test_saddles_that_cannot_form_a_loop_give_no_curve():
+    """An orbit does run from the unfished stock to the focus with its predator, but none can run back."""
+    found = curve_map(built_in("predator"), {}, Axis("c", 100, 8000, True), Axis("h", 500, 15000, True))
+    assert {curve.kind for curve in found.curves} == {"branch-point", "hopf"}
