@@ -14,10 +14,11 @@ from app.figures.diagram_labels import branch_labels, point_labels
 from app.figures.frames import frame, framed_axis, within
 from app.figures.orbits import listed_once
 from app.figures.style import BEACON, Figure, Style, Trace, escaped, translucent
+from app.figures.yearly_ranges import yearly_band
 from app.language import _, number
 from app.wording.bifurcations import bifurcation_name
 from app.wording.dynamics import branch_name, cycle_name
-from app.wording.names import Names, titled
+from app.wording.names import Names
 from app.wording.outcomes import period_name
 from engine.arrays import Floats
 from engine.continuation.results import Bifurcation, Branch, Connection, CycleBranch, CycleDiagram, Diagram
@@ -81,11 +82,15 @@ def diagram_figure(
     up = _state_frame(found, state, index, positive and scale == "log", infeasible, names)
     if positive and scale == "auto":
         up = _unsquashed(found, index, up)
-    colour = style.ink if found.orbits else style.colour(names.hue(state))
+    colour = style.ink if found.orbits and not names.model.period else style.colour(names.hue(state))
     traces = [_orbit_picture(found.orbits, index, up, style)] if found.orbits else []
+    if names.model.period:
+        traces += [
+            yearly_band(*each, up, style.colour(names.hue(state)), style) for each in _ranges(found, index)
+        ]
     for family in found.cycle_branches:
         traces += (
-            _strands(family, index, style) if names.model.discrete else _envelope(family, index, up, style)
+            _strands(family, index, style) if names.model.iterated else _envelope(family, index, up, style)
         )
     for branch in found.diagram.branches:
         traces += _branch(branch, index, colour, style, infeasible)
@@ -130,12 +135,28 @@ def current_value(axis: Axis, value: float, style: Style) -> Figure:
     return {"layout": {"shapes": [line | {"line": style.line(style.ink, width=1)}], "annotations": [label]}}
 
 
+def _ranges(found: Findings, index: int) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """For each stable stretch of a seasonal model's cycles: the values, and the extremes at each."""
+    for branch in found.diagram.branches:
+        if branch.seasonal and branch.minimum is not None and branch.maximum is not None:
+            for part, (shown,) in stretches((branch.stable & branch.feasible).tolist()):
+                if shown:
+                    yield branch.values[part], branch.minimum[part, index], branch.maximum[part, index]
+    for family in found.cycle_branches:
+        lows, highs = np.array([(cycle.minimum[index], cycle.maximum[index]) for cycle in family.cycles]).T
+        for part, (stable,) in stretches(family.stable.tolist()):
+            if stable:
+                yield family.values[part], lows[part], highs[part]
+
+
 def _state_frame(found: Findings, state: str, index: int, log: bool, infeasible: bool, names: Names) -> Axis:
     """Holds all that attracts. Other branches may run far away, and are followed only so far."""
     branches = found.diagram.branches
     attracting: list[Any] = [b.states[b.stable & b.feasible, index] for b in branches]
     attracting += [[c.minimum[index], c.maximum[index]] for b in found.cycle_branches for c in b.cycles]
     attracting += [point.state[index] for point in found.bifurcations()]
+    if names.model.period:
+        attracting += [ends for _values, *both in _ranges(found, index) for ends in both]
     if found.orbits:
         attracting.append(found.orbits.states[..., index])
     declared = names.model.states[index].range
@@ -262,7 +283,7 @@ def _lower_panel(found: Findings, names: Names, style: Style) -> tuple[list[Trac
         curve = {
             "x": packed(orbits.values),
             "y": packed(orbits.lyapunov),
-            "text": [period_name(period) for period in orbits.periods.tolist()],
+            "text": [period_name(period, bool(names.model.period)) for period in orbits.periods.tolist()],
             "yaxis": "y2",
             "mode": "lines",
             "line": style.line(style.colour("indigo"), width=1.3),
@@ -284,4 +305,4 @@ def _lower_panel(found: Findings, names: Names, style: Style) -> tuple[list[Trac
         return None
     known = np.concatenate(periods)
     span = frame("", [0.99 * known, 1.01 * known], log=known.max() > 30 * known.min())
-    return traces, framed_axis(style, titled(_("Period"), names.time_unit), span, nticks=4)
+    return traces, framed_axis(style, names.period_title, span, nticks=4)

@@ -51,10 +51,10 @@ class Space:
     def share_shown(self, cycle: Cycle) -> float:
         """Of its points. Those too small for any logarithmic axis are not counted against it."""
         lost = np.any(
-            [a.log & (v < _UNDERFLOW) for a, v in zip(self.axes, self.columns(cycle.states), strict=True)],
+            [a.log & (v < _UNDERFLOW) for a, v in zip(self.axes, self.columns(cycle.path), strict=True)],
             axis=0,
         )
-        return float((self.shows(cycle.states) | (lost & ~lost.all())).mean())
+        return float((self.shows(cycle.path) | (lost & ~lost.all())).mean())
 
     def trace(self, states: Floats, other: Floats | float | None = None, **more: Any) -> Trace:
         points = dict(zip("xyz", map(packed, self.columns(states, other)), strict=False))
@@ -99,7 +99,17 @@ def equilibrium_traces(space: Space, equilibria: Sequence[Equilibrium]) -> list[
         if space.shows(np.array([point.state]))[0]:
             key = equilibrium_name(point), point.feasible and point.stable, point.feasible
             groups.setdefault(key, []).append(point)
-    return [
+    loops = [
+        space.trace(
+            point.year.states,
+            name=equilibrium_name(point),
+            line=space.line(style.ink, stable=point.stable, width=2.4 if point.stable else 1.4),
+            showlegend=False,
+        )
+        for point in equilibria
+        if point.year and point.seasonal
+    ]
+    return loops + [
         space.trace(
             np.array([point.state for point in points]),
             name=name,
@@ -120,7 +130,7 @@ def cycle_trace(space: Space, cycle: Cycle, other: float | None = None, **more: 
     if space.names.model.discrete:
         look = {"mode": "markers", "marker": space.marker(colour, stable=cycle.stable, symbol="square")}
     name = cycle_name(cycle.stable)
-    return space.trace(cycle.states, other, **{"name": name, "legendgroup": name, **look, **more})
+    return space.trace(cycle.path, other, **{"name": name, "legendgroup": name, **look, **more})
 
 
 def listed_once(traces: Sequence[Trace]) -> list[Trace]:

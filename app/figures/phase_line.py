@@ -8,7 +8,7 @@ from app.figures.arrays import packed
 from app.figures.frames import frame, framed_axis, within
 from app.figures.orbits import listed_once
 from app.figures.portrait import Contents
-from app.figures.style import Figure, Style, Trace
+from app.figures.style import Figure, Style, Trace, translucent
 from app.language import _
 from app.wording.dynamics import equilibrium_name, start_name
 from app.wording.names import Names
@@ -20,6 +20,8 @@ _LEAST_STRETCH = 0.05  # of the axis, on each side, so that a lone start still h
 
 
 def change_title(names: Names) -> str:
+    if names.model.period:
+        return _("Change in one year")
     return _("Change in one step") if names.model.discrete else _("Rate of change")
 
 
@@ -45,6 +47,10 @@ def phase_line_figure(
     for point in contents.equilibria:
         if within(axis, np.array(point.state))[0]:
             marker = style.marker(style.ink, stable=point.stable, size=12)
+            if point.seasonal:
+                year = on_line((*point.minimum, *point.maximum), _("Range within the year"), {})
+                band = style.line(translucent(style.colour("cycle"), 0.45), width=9)
+                traces.append(year | {"mode": "lines", "line": band})
             traces.append(on_line(point.state, equilibrium_name(point), marker))
     up = framed_axis(style, change_title(names), _change_frame(sizes, changes, contents), margin=0.04)
     return style.figure(

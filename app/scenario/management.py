@@ -15,6 +15,7 @@ from engine.fishery.policy import (
 )
 from engine.fishery.transform import apply_policy
 from engine.model import Model
+from engine.model.seasons import check_period
 from engine.scenario import settings
 
 
@@ -37,7 +38,8 @@ def read_policy(table: object, model: Model) -> Policy:
 
 def under_policy(model: Model, parameters: Mapping[str, float], policy: Policy) -> Effective:
     """Runs at every request, so it must be quick and do no symbolic work."""
-    managed = apply_policy(model, parameters, policy)
+    managed = apply_policy(model, parameters, policy, seasonal=True)
+    check_period(model, parameters)
     if not managed.settings:
         return Effective(model, parameters)
     labelled = tuple(

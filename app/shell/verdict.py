@@ -79,7 +79,7 @@ def _judgement(view: View) -> Node:
 
 def _policy_notes(view: View) -> Node:
     scenario, policy = view.scenario, view.scenario.sections.policy
-    missing = left_out(scenario.model, policy)
+    missing = left_out(scenario.model, policy, seasonal=True)
     there = (
         long_run.described(view.portrait, None, view.names, scenario.threshold).headline if missing else ""
     )

@@ -31,6 +31,7 @@ from engine.dynamics.regions import region_map
 
 _KEYS = ("x", "y")
 _GRIDS = {False: 129, True: 257}
+_SEASONAL_GRIDS = {False: 33, True: 65}  # where each step is an integration
 
 
 def _layout(view: View) -> Node:
@@ -82,7 +83,8 @@ def _draw(view: View) -> None:
     if "y" not in scenario.axes:
         return
     x, y = (scenario.axes[key] for key in _KEYS)
-    fixed, grid = held_fixed(view.parameters, x, y), _GRIDS[view.option("fine", False)]
+    fixed = held_fixed(view.parameters, x, y)
+    grid = (_SEASONAL_GRIDS if view.model.period else _GRIDS)[view.option("fine", False)]
     patient: dict[str, Any] = {
         "later": True,
         "ignoring": [scenario.path_of(x.name), scenario.path_of(y.name)],
@@ -152,7 +154,9 @@ def _points(view: View, found: CurveMap) -> Node:
         bifurcation_name(c, discrete=discrete): c for c in found.curves if c.changes_stability or hidden
     }
     for name, curve in curves.items():
-        rows.append([_("Curve: {kind}", kind=name), curve_meaning(curve), None, None, None])
+        rows.append(
+            [_("Curve: {kind}", kind=name), curve_meaning(curve, bool(view.model.period)), None, None, None]
+        )
     for point in found.bifurcations:
         if point.feasible:
             edits = {view.scenario.path_of(name): point.parameters[name] for name in axes}

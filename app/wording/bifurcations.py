@@ -32,6 +32,15 @@ _QUALITIES = {
     "transcritical": N_("transcritical"),
     "pitchfork": N_("pitchfork"),
 }
+_EXCHANGE = N_("Two yearly cycles cross and exchange stability.")
+_WITH_SEASONS = {
+    "fold": N_("Two yearly cycles meet and vanish, so the system jumps elsewhere."),
+    "branch-point": _EXCHANGE,
+    "transcritical": _EXCHANGE,
+    "period-doubling": N_("The cycle takes twice as long: a yearly one then repeats only every second year."),
+    "neimark-sacker": N_("Slow swings over several years appear on top of the seasons."),
+    "supercritical": N_("They start small, and grow gradually."),
+}
 
 
 def quality(point: Bifurcation | BifurcationCurve | Connection) -> str | None:
@@ -52,8 +61,12 @@ def short_name(point: Bifurcation, *, discrete: bool = False) -> str:
     return _("Pitchfork") if point.subtype == "pitchfork" else _(_NAMES[point.kind][1])
 
 
-def meaning_text(point: Bifurcation) -> str:
-    words = [explanation(point.subtype or point.kind)]
+def _meaning(key: str, seasonal: bool) -> str:
+    return _(_WITH_SEASONS[key]) if seasonal and key in _WITH_SEASONS else explanation(key)
+
+
+def meaning_text(point: Bifurcation, seasonal: bool = False) -> str:
+    words = [_meaning(point.subtype or point.kind, seasonal)]
     if point.branches:
         words[0] = f"{listing(point.branches)}: {words[0][0].lower()}{words[0][1:]}"
     if not point.feasible:
@@ -61,14 +74,14 @@ def meaning_text(point: Bifurcation) -> str:
     elif not point.changes_stability:
         words.append(_("Both sides are unstable, so the outcome does not change."))
     elif point.criticality and quality(point) in TERMS:
-        words.append(explanation(point.criticality))
+        words.append(_meaning(point.criticality, seasonal))
     return " ".join(words)
 
 
 def figures_text(point: Bifurcation, names: Names) -> str:
     facts = []
     if point.period is not None:
-        facts.append(_("period {period}", period=names.duration(point.period, 5)))
+        facts.append(_("period {period}", period=names.periods(point.period, 5)))
     if point.frequency is not None:
         facts.append(_("angular frequency {frequency}", frequency=number(point.frequency, 5)))
     if point.lyapunov_coefficient is not None:
@@ -96,6 +109,6 @@ def points_text(points: Iterable[Bifurcation], parameter: str, names: Names, fin
     return text if finished else f"{text} {caveat}"
 
 
-def curve_meaning(curve: BifurcationCurve) -> str:
+def curve_meaning(curve: BifurcationCurve, seasonal: bool = False) -> str:
     keys = [curve.kind, *({curve.criticality} & {"subcritical", "supercritical"})]
-    return " ".join(explanation(str(key)) for key in keys)
+    return " ".join(_meaning(str(key), seasonal) for key in keys)

@@ -26,7 +26,18 @@ def start_name(index: int) -> str:
     return _("Start {number}", number=index + 1)
 
 
+def _yearly_name(stable: bool | None) -> str:
+    words = {
+        True: _("Stable yearly cycle"),
+        False: _("Unstable yearly cycle"),
+        None: _("Undecided yearly cycle"),
+    }
+    return words[stable]
+
+
 def equilibrium_name(point: Equilibrium) -> str:
+    if point.seasonal:
+        return _yearly_name(point.stable)
     words = {
         True: _("Stable equilibrium"),
         False: _("Unstable equilibrium"),
@@ -42,6 +53,8 @@ def cycle_name(stable: bool | None) -> str:
 def branch_name(branch: Branch, stable: bool, feasible: bool) -> str:
     if not feasible:
         return _("Infeasible equilibrium")
+    if branch.seasonal:
+        return _yearly_name(stable if branch.has_jacobian else None)
     if not branch.has_jacobian:
         return _("Undecided equilibrium")
     return _("Stable equilibrium") if stable else _("Unstable equilibrium")
@@ -135,6 +148,6 @@ def cycle_text(cycle: Cycle, parameter: str, value: float, names: Names, *, exac
         cycle=cycle_name(cycle.stable),
         parameter=symbol_text(parameter),
         value=number(value, 4),
-        period=names.duration(cycle.period, 4 if exact else 3),
+        period=names.periods(cycle.period, 4 if exact else 3),
     )
     return f"{place} {swing(cycle, names)}" + ("" if exact else f" {_('(Interpolated.)')}")

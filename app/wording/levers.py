@@ -161,7 +161,11 @@ def obstacle_text(kinds: list[str], reason: str) -> str:
 
 def policy_note(policy: Policy, left_out: tuple[LeftOut, ...], there: str) -> str:
     """What Explore, Tipping points and Map show of a policy. `there` says where their model leads."""
-    included = [kind for kind in policy.starts if kind in CONSTANT_LEVERS]
+    included = [
+        kind
+        for kind in policy.starts
+        if kind in CONSTANT_LEVERS or (kind == "seasons" and kind not in left_out)
+    ]
     sentences = [_("Included from Manage: {levers}.", levers=lever_list(included))] if included else []
     if left_out:
         sentences.append(

@@ -9,6 +9,7 @@ from app.wording.dynamics import start_name, swing
 from app.wording.names import Names
 from app.wording.outcomes import alternatives, outcome_name
 from app.wording.undetermined import why_undetermined
+from bionomic.wording.seasons import repetition
 from engine.dynamics.results import Equilibrium, Fate, Portrait, Regime, Trajectory
 from engine.fishery.long_run import from_fate
 
@@ -49,7 +50,7 @@ def other_starts(
     if not others:
         return said, False
     ends = [from_fate(names.model, portrait.fates[members[0]]) for members in others]
-    failing = any(end.fate.collapses or not end.stock or end.stock[0] < limit for end in ends)
+    failing = any(end.fate.collapses or end.trough is None or end.trough < limit for end in ends)
     return [_("That is from start 1."), *_divided(portrait.fates, others, names).details, *said], failing
 
 
@@ -62,6 +63,8 @@ def _elsewhere(portrait: Portrait, regime: Regime | None, names: Names) -> list[
     others = [outcome for outcome in others if outcome.kind != "undetermined"]
     if not others:
         return []
+    if set(others) <= set(reached) and names.model.period:
+        return [_("Another start can lead to a different yearly cycle.")]
     if set(others) <= set(reached):
         return [_("Another start can lead to a different steady state.")]
     return [_("Another start can end differently: {outcomes}.", outcomes=alternatives(others, names))]
@@ -96,6 +99,10 @@ def _single(fate: Fate, run: Trajectory, names: Names, threshold: float) -> Desc
     match fate.outcome.kind:
         case "steady" | "excluded" | "fleet-leaves" if fate.equilibrium:
             return _settled(fate, fate.equilibrium, run, names)
+        case "cycles" if fate.cycle and fate.cycle.years:
+            repeats = repetition(round(fate.cycle.period), _)
+            headline = _("{subject} follows a cycle that {repeats}.", subject=subject, repeats=repeats)
+            return Description("wave", headline, (swing(fate.cycle, names), *lost))
         case "cycles" if fate.cycle:
             period = names.duration(fate.cycle.period)
             headline = _(
@@ -129,12 +136,12 @@ def _subject(names: Names) -> str:
 def _sizes(point: Equilibrium, names: Names) -> str:
     model, roles = names.model, names.model.fishery
     sizes = {
-        name: size
-        for name, size in zip(model.state_names, point.state, strict=True)
+        name: span
+        for name, *span in zip(model.state_names, point.minimum, point.maximum, strict=True)
         if name not in point.absent
     }
     main = [name for name in sizes if roles and name in (roles.stock, roles.effort)]
-    said = [names.quantity(name, sizes[name]) for name in (main if len(main) == 2 else list(sizes)[:4])]
+    said = [names.quantity(name, *sizes[name]) for name in (main if len(main) == 2 else list(sizes)[:4])]
     # In Spanish, "x = 0 and y = 0" would read "x = 0 y y = 0".
     return "; ".join(said) if all("=" in each for each in said) else listing(said)
 
@@ -151,6 +158,8 @@ def _settled(fate: Fate, point: Equilibrium, run: Trajectory, names: Names) -> D
     slow = point.recovery_time is not None and point.recovery_time > run.times[-1] / 2
     if fate.outcome.kind == "fleet-leaves":
         headline = _("The fleet leaves, and the sea is left with {state}.", state=sizes)
+    elif point.seasonal:
+        headline = _("{subject} settles into a yearly cycle, with {state}.", subject=subject, state=sizes)
     elif slow:
         headline = _("{subject} settles slowly at {state}.", subject=subject, state=sizes)
     else:
@@ -178,7 +187,7 @@ def _collapse(fate: Fate, run: Trajectory, names: Names, threshold: float) -> De
         details = [_("That happens later than the time span shown.")]
     if fate.outcome.kind != "collapse":
         if fate.cycle:
-            period = names.duration(fate.cycle.period)
+            period = names.duration(fate.cycle.duration)
             details.append(
                 _(
                     "The equations revive it, in a cycle of {period}; a real stock might not come back.",

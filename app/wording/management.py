@@ -73,6 +73,8 @@ def stability_text(point: ReferencePoint) -> str:
 def reference_notes(references: References, names: Names) -> Iterator[str]:
     roles, points = roles_of(names.model), references.points
     msy, mey = points.get("msy"), points.get("mey")
+    if names.model.period and points:
+        yield _("These are means over a yearly cycle. MSY and MEY hold one effort all year round.")
     if msy and msy.harvests:
         stages = [
             names.phrase(s)

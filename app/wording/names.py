@@ -49,13 +49,14 @@ class Names:
     def amount(self, name: str, value: float, digits: int = 3) -> str:
         return f"{number(value, digits)}\u00a0{self.unit(name)}".rstrip()
 
-    def quantity(self, name: str, value: float) -> str:
-        """Within a sentence: "186 t of anchovy", or without a unit "stock 0.25"."""
+    def quantity(self, name: str, value: float, high: float | None = None) -> str:
+        """Within a sentence: "186 t of anchovy", or without a unit "stock 0.25". With `high`, a range."""
+        size = number(value) if high is None else span_text(value, high)
         if self.unit(name):
-            return _("{amount} of {what}", amount=self.amount(name, value), what=self.phrase(name))
+            return _("{amount} of {what}", amount=f"{size}\u00a0{self.unit(name)}", what=self.phrase(name))
         if self.model.fishery and self.label(name) != symbol_text(name):
-            return f"{self.phrase(name)}\u00a0{number(value)}"
-        return f"{symbol_text(name)}\u00a0=\u00a0{number(value)}"
+            return f"{self.phrase(name)}\u00a0{size}"
+        return f"{symbol_text(name)}\u00a0=\u00a0{size}"
 
     @property
     def time_unit(self) -> str:
@@ -70,6 +71,16 @@ class Names:
         text = f"1{separators()[0]}0" if text == "1" else text  # units come only in the plural
         return f"{text}\u00a0{self.time_unit or _('time units')}"
 
+    def periods(self, count: float, digits: int = 3) -> str:
+        """A cycle's period as the solvers count it, which with seasons is in whole rounds of them."""
+        if self.model.period:
+            return _("{count} years", count=number(count, digits))
+        return self.duration(count, digits)
+
+    @property
+    def period_title(self) -> str:
+        return titled(_("Period"), _("years") if self.model.period else self.time_unit)
+
     def year(self, time: float) -> str:
         """The number of the year in which a moment lies."""
         return str(self.year_zero + int(time))
@@ -82,6 +93,10 @@ class Names:
         others = [name for name in self.model.state_names if name not in hues]
         spare = [hue for hue in _SPARE_HUES if hue not in hues.values()]
         return hues.get(state) or spare[others.index(state) % len(spare)]
+
+
+def span_text(low: float, high: float) -> str:
+    return number(low) if number(low) == number(high) else _("{low} to {high}", low=low, high=high)
 
 
 def fleet_label(fleet: Fleet) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from app.language import N_, _, listing
 from app.wording.names import Names
+from bionomic.wording.seasons import repetition
 from engine.dynamics.results import Attractor, Outcome, RegionMap
 
 _NAMES = {
@@ -36,7 +37,9 @@ def outcome_name(outcome: Outcome, names: Names) -> str:
         return _("{outcome} ({state} only)", outcome=name, state=left[0])
     if outcome.kind == "collapse":
         return name
-    if roles and roles.effort and outcome.kind in ("steady", "excluded", "cycles"):
+    if model.period and outcome.kind in ("steady", "excluded", "cycles"):
+        name = _("Cycles of several years") if outcome.kind == "cycles" else _("Yearly cycle")
+    elif roles and roles.effort and outcome.kind in ("steady", "excluded", "cycles"):
         name = _("Boom and bust") if outcome.kind == "cycles" else _("Steady fishery")
     implied = effort if outcome.kind == "fleet-leaves" else None
     lost = [names.phrase(state) for state in outcome.absent if state != implied]
@@ -72,7 +75,7 @@ def attractor_names(attractors: Sequence[Attractor], names: Names) -> list[str]:
     result = []
     for name, attractor in zip(plain, attractors, strict=True):
         if plain.count(name) > 1 and attractor.period:
-            name = _("{outcome}, every {period}", outcome=name, period=names.duration(attractor.period))
+            name = _("{outcome}, every {period}", outcome=name, period=names.periods(attractor.period))
         elif plain.count(name) > 1 and attractor.state:
             sizes = map(names.quantity, names.model.state_names, attractor.state)
             name = f"{name}: {listing(sizes)}"
@@ -80,7 +83,10 @@ def attractor_names(attractors: Sequence[Attractor], names: Names) -> list[str]:
     return result
 
 
-def period_name(period: int) -> str:
+def period_name(period: int, seasonal: bool = False) -> str:
+    if seasonal and period > 0:
+        text = repetition(period, _)
+        return text[0].upper() + text[1:]
     special = {
         -2: _("Dies out"),
         -1: _("Growth without bound"),

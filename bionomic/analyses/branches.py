@@ -212,6 +212,6 @@ def branches(
         partial_reasons=partial_reasons(steady.partial_reasons + periodic.partial_reasons),
         axis=axis,
         totals=steady.totals,
-        longest_period=results.LONGEST_PERIOD if cycles and (model.discrete or model.period) else None,
+        longest_period=results.LONGEST_PERIOD if cycles and model.iterated else None,
         connections=tuple(_named_connection(model, each) for each in periodic.connections),
     )

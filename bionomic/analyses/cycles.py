@@ -39,14 +39,14 @@ class Cycle(Result):
     @property
     def states(self) -> dict[str, Floats]:
         """Each state at `times`. The orbit is left out of `to_dict`, since a branch has hundreds of them."""
-        return dict(zip(self.min, (self._orbit.years or self._orbit).states.T, strict=True))
+        return dict(zip(self.min, self._orbit.path.T, strict=True))
 
 
 def named_cycle(model: Model, cycle: results.Cycle) -> Cycle:
-    trivial = () if model.discrete or model.period else (1 + 0j,)
+    trivial = () if model.iterated else (1 + 0j,)
     return Cycle._of(
         cycle,
-        period=float(cycle.years.times[-1]) if cycle.years else cycle.period,
+        period=cycle.duration,
         years=round(cycle.period) if cycle.years else None,
         multipliers=tuple(sorted(map(complex, (*trivial, *cycle.multipliers)), key=abs, reverse=True)),
         largest_nontrivial_multiplier=float(abs(cycle.multipliers[0])),

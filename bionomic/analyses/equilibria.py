@@ -65,7 +65,7 @@ class Equilibria(Listing[Equilibrium]):
         return "\n".join([self._table(), "", *notes])
 
     def _table(self) -> str:
-        spectrum = "multipliers" if self._model.discrete or self._model.period else "eigenvalues"
+        spectrum = "multipliers" if self._model.iterated else "eigenvalues"
         return table(
             ["name", *self._model.state_names, "feasible", "stable", "type", spectrum],
             [

@@ -223,8 +223,7 @@ def _details(verdict: Verdict, voice: Voice, pending: bool) -> Iterator[str]:
     if "bound-below-limit" in verdict.dangers and ahead.below_limit_time:
         yield _("It first falls below the limit {when}.", when=voice.when(ahead.below_limit_time))
     if fate.cycle:
-        period = fate.cycle.years.times[-1] if fate.cycle.years else fate.cycle.period
-        yield _("A cycle takes {period}.", period=voice.duration(period))
+        yield _("A cycle takes {period}.", period=voice.duration(fate.cycle.duration))
     elif fate.outcome.kind == "chaos":
         yield _("Its swings never repeat, and cannot be forecast far ahead.")
     if fate.outcome.kind == "fleet-leaves":

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, cast
 
+import numpy as np
+
 from engine.arrays import Bools, Floats
 from engine.continuation.stops import PartialReason, Stop
-from engine.dynamics.results import Cycle
+from engine.dynamics.results import STILL, Cycle
 from engine.model.schema import Axis, Total
 
 LONGEST_PERIOD = 16  # of a map's cycles that are followed. A cascade of doublings has no last one.
@@ -95,6 +97,13 @@ class Branch:
     # In a seasonal model the `states` begin a yearly cycle, and these are its extremes. Shaped alike.
     minimum: Floats | None = None
     maximum: Floats | None = None
+
+    @property
+    def seasonal(self) -> bool:
+        """Whether it moves within the year."""
+        if self.minimum is None or self.maximum is None:
+            return False
+        return not np.allclose(self.minimum, self.maximum, rtol=STILL, atol=0)
 
 
 @dataclass(frozen=True)

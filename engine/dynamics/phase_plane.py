@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.arrays import Floats
+from engine.dynamics.integrate.coordinates import packed_to_own_units
 from engine.dynamics.planar.contours import zero_lines
 from engine.dynamics.results import Curve, PhasePlane
+from engine.dynamics.sweep import Sweep
 from engine.errors import InputError
 from engine.model.evaluation import evaluate
 from engine.model.inputs import check_span, parameter_values
@@ -43,3 +45,14 @@ def phase_plane(model: Model, parameters: Mapping[str, float], x: Axis, y: Axis)
         directions = rates / np.hypot(*rates.T)[:, None]
     drawn = np.isfinite(directions).all(axis=1)
     return PhasePlane(tuple(nullclines), points[drawn], directions[drawn])
+
+
+def phase_line(model: Model, parameters: Mapping[str, float], sizes: Floats) -> Floats:
+    """For a model with one state: its rate at each size, or its change over a step or a period."""
+    (state,) = model.states
+    if not model.period:
+        return evaluate(model, state.equation, {**parameters, state.name: sizes}) - sizes * model.discrete
+    sweep = Sweep.in_use(model, parameters)
+    starts = sizes.clip(0) if state.nonnegative else sizes
+    images = np.array([sweep.code.flow_rates(start[None], sweep.values) for start in starts])
+    return packed_to_own_units(sweep.system, images)[:, 0] - starts

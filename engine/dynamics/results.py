@@ -7,10 +7,13 @@ NaN where the state is negative.
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from engine.arrays import Floats, Ints
 from engine.model.schema import Axis, Total
 
 DEFAULT_THRESHOLD = 1e-3  # a stock below this share of its capacity has collapsed
+STILL = 1e-7  # a relative range within the year that is all rounding
 
 EquilibriumKind = Literal["node", "focus", "saddle", "saddle-focus", "non-hyperbolic", "no-jacobian"]
 # What is known of whether a list of equilibria is whole.
@@ -72,6 +75,11 @@ class Equilibrium:
     year: Path | None = field(default=None, compare=False)  # of a feasible yearly cycle
 
     @property
+    def seasonal(self) -> bool:
+        """Whether it moves within the year. An empty sea, for one, stays still whatever the seasons."""
+        return not np.allclose(self.minimum, self.maximum, rtol=STILL, atol=0)
+
+    @property
     def minimum(self) -> tuple[float, ...]:
         return self.year.minimum if self.year else self.state
 
@@ -123,6 +131,16 @@ class Cycle:
     log10_min: tuple[float, ...]
     error: float  # estimated relative error of the period
     years: Path | None = None
+
+    @property
+    def path(self) -> Floats:
+        """The states to draw it by."""
+        return (self.years or self).states
+
+    @property
+    def duration(self) -> float:
+        """The period, in the model's unit of time."""
+        return float(self.years.times[-1]) if self.years else self.period
 
 
 @dataclass(frozen=True, order=True)

@@ -190,6 +190,11 @@ class Model:
     def discrete(self) -> bool:
         return self.time == "discrete"
 
+    @property
+    def iterated(self) -> bool:
+        """Whether its long run is that of a map: its own, or its period's."""
+        return self.discrete or bool(self.period)
+
     @cached_property
     def state_names(self) -> tuple[str, ...]:
         return tuple(state.name for state in self.states)

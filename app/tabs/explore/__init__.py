@@ -32,7 +32,7 @@ def _layout(view: View) -> Node:
         ),
         html.Div(id="explore-notes", className="notes"),
         card(
-            _("Equilibria and cycles"),
+            _("Yearly and longer cycles") if view.model.period else _("Equilibria and cycles"),
             html.Div(id="equilibria"),
             html.Div(id="cycles"),
             job_status("cycles"),
@@ -45,14 +45,15 @@ def _cycles(view: View) -> tuple[list[Cycle], CycleSet | None]:
     """Those that the starts reach, at once, and the others when the search ends; and its result."""
     cycles = [fate.cycle for fate in view.portrait.fates if fate.cycle]
     search = None
-    if view.model.discrete or len(view.model.states) > 1:
+    if view.model.iterated or len(view.model.states) > 1:
         label = _("Looking for other cycles")
         search = view.job(
             "cycles", find_cycles, view.started_model, view.parameters, label=label, seconds=12, later=True
         )
     distinct: list[Cycle] = []
     for cycle in (*(search.cycles if search else ()), *cycles):
-        if not any(_alike(cycle, known) for known in distinct):
+        # A yearly cycle is listed with the equilibria.
+        if cycle.period > bool(cycle.years) and not any(_alike(cycle, known) for known in distinct):
             distinct.append(cycle)
     return distinct, None if "cycles" in view.jobs.reports else search
 

@@ -17,9 +17,15 @@ from app.wording.dynamics import (
     spectrum_text,
 )
 from app.wording.glossary import explanation
-from app.wording.names import titled
+from app.wording.names import span_text, titled
 from app.wording.stops import partial_warning
-from engine.dynamics.results import Cycle, CycleSet, EquilibriumSet
+from engine.dynamics.results import Cycle, CycleSet, Equilibrium, EquilibriumSet
+
+
+def _sizes(point: Equilibrium) -> list[Any]:
+    if point.year is None:
+        return list(point.state)
+    return [cell(span_text(*ends), numeric=True) for ends in zip(point.minimum, point.maximum, strict=True)]
 
 
 def equilibria_table(view: View, whole: EquilibriumSet | None) -> Node:
@@ -35,14 +41,19 @@ def equilibria_table(view: View, whole: EquilibriumSet | None) -> Node:
         finished = whole and whole.completeness != "incomplete"
         return [hint(_("No equilibrium was found at these values.")) if finished else None, remark]
     headings: list[Any] = [
-        cell(_("Equilibrium"), help=explanation("equilibrium")),
+        cell(
+            _("Yearly cycle"),
+            help=_("It repeats with the seasons. The table gives its range within the year."),
+        )
+        if view.model.period
+        else cell(_("Equilibrium"), help=explanation("equilibrium")),
         _("Stability"),
         *map(names.title, view.model.state_names),
         cell(titled(_("Recovery time"), names.time_unit), help=explanation("recovery-time")),
     ]
     if expert:
         spectrum = (
-            (_("Multipliers"), "multiplier") if view.model.discrete else (_("Eigenvalues"), "eigenvalue")
+            (_("Multipliers"), "multiplier") if view.model.iterated else (_("Eigenvalues"), "eigenvalue")
         )
         headings += [_("Type"), cell(spectrum[0], help=explanation(spectrum[1]))]
     rows = []
@@ -50,7 +61,7 @@ def equilibria_table(view: View, whole: EquilibriumSet | None) -> Node:
         who = f"{point.name}: {presence_text(names, point)}" if point.name else presence_text(names, point)
         infeasible = cell(_("Infeasible"), help=explanation("infeasible"), tone="faint")
         recovery = point.recovery_time if point.feasible else None
-        row = [who, stability_cell(point.stable) if point.feasible else infeasible, *point.state]
+        row = [who, stability_cell(point.stable) if point.feasible else infeasible, *_sizes(point)]
         row.append(cell("–" if recovery is None else number(recovery), numeric=True))
         if expert:
             row += [cell(kind_name(point), help=explanation(point.kind)), spectrum_text(point.eigenvalues)]
@@ -62,13 +73,18 @@ def cycles_table(view: View, cycles: Sequence[Cycle], search: CycleSet | None) -
     """`search` is None until it has ended."""
     warning = note(text, "warning") if search and (text := partial_warning(search.partial_reasons)) else None
     if not cycles:
-        return hint(_("No cycle was found at these values.")) if search and not search.partial else warning
+        none = (
+            _("No cycle of several years was found at these values.")
+            if view.model.period
+            else _("No cycle was found at these values.")
+        )
+        return hint(none) if search and not search.partial else warning
     names, expert = view.names, view.option("eigenvalues", False)
     headings: list[Any] = [
         cell(_("Cycle"), help=explanation("cycle")),
         _("Stability"),
         *map(names.title, view.model.state_names),
-        cell(titled(_("Period"), names.time_unit), help=explanation("period")),
+        cell(names.period_title, help=explanation("period")),
     ]
     if expert:
         headings.append(cell(_("Multipliers"), help=explanation("multiplier")))

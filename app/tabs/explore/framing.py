@@ -80,19 +80,17 @@ def _state_axis(view: View, name: str, cycles: Sequence[Cycle]) -> Axis:
     state, everything = model.states[index], view.option("everything", False)
     log = view.option("log", False) and state.nonnegative and kind != "line"
     kept = [e for e in portrait.equilibria if e.feasible or (everything and view.option("infeasible", False))]
-    points = np.array([point.state[index] for point in kept])
+    points = np.array([ends[index] for point in kept for ends in (point.minimum, point.maximum)])
     orbits = followed(view, index)
     if kind == "basins":
         return _basin_axis(view, index, points, orbits, log)
     if everything:
         declared = [state.range] if len(model.states) <= 2 else []
-        return frame(
-            name, [*orbits, points, *declared, *(cycle.states[:, index] for cycle in cycles)], log=log
-        )
-    orbits += [c.states[:, index] for place, c in enumerate(cycles, 1) if place == view.option("cycle", 0.0)]
+        return frame(name, [*orbits, points, *declared, *(cycle.path[:, index] for cycle in cycles)], log=log)
+    orbits += [c.path[:, index] for place, c in enumerate(cycles, 1) if place == view.option("cycle", 0.0)]
     orbits += [f.equilibrium.state[index] for f in portrait.fates if f.equilibrium and not f.collapses]
     if len(model.states) <= 2:
-        orbits += [fate.cycle.states[:, index] for fate in portrait.fates if fate.cycle]
+        orbits += [fate.cycle.path[:, index] for fate in portrait.fates if fate.cycle]
         low, high = state.range
         orbits.append(points[(2 * low - high <= points) & (points <= 2 * high - low)])
         if kind == "line" or not state.nonnegative:

@@ -27,7 +27,7 @@ def _rows(view: View) -> list[Row]:
         framed = followed(view, index) if not log and any(run.status == "unbounded" for run in runs) else ()
         rows.append(Row(title, hue, values, log and state.nonnegative, floor if near else None, framed))
     if roles := model.fishery:
-        series = [fishery_series(model, view.parameters, run.states) for run in runs]
+        series = [fishery_series(model, view.parameters, run.states, run.times) for run in runs]
         titles = {
             "catch": titled(_("Catch"), names.catch_unit),
             "profit": titled(_("Profit"), names.profit_unit),

@@ -9,7 +9,7 @@ from dash import html
 
 from app.components.clicks import clicked
 from app.components.controls import button, choice, toggle
-from app.components.layout import note
+from app.components.layout import hint, note
 from app.components.plot import plot
 from app.components.tables import Table, grid_table, stability_cell
 from app.components.widgets import Node
@@ -27,12 +27,12 @@ from app.wording.undetermined import map_warnings
 from engine.arrays import Floats
 from engine.dynamics.basins import basin_map
 from engine.dynamics.domain import declared_domain
-from engine.dynamics.phase_plane import phase_plane
+from engine.dynamics.phase_plane import phase_line, phase_plane
 from engine.dynamics.results import Cycle, Domain, EquilibriumSet
 from engine.dynamics.trajectories import simulate
 from engine.model import Axis
 from engine.model.compiled import compiled
-from engine.model.evaluation import evaluate, holds
+from engine.model.evaluation import holds
 from engine.model.inputs import start_vector
 from engine.model.program import SINGULAR
 from engine.model.schema import Remark
@@ -43,7 +43,7 @@ _MOST_OFFERED = 3
 
 
 def key(view: View) -> object:
-    return model_key(view), framing.chosen_view(view), framing.shown_states(view)
+    return model_key(view), framing.chosen_view(view), framing.shown_states(view), view.model.period
 
 
 def layout(view: View) -> Node:
@@ -80,7 +80,7 @@ def layout(view: View) -> Node:
 
 
 def _terms(view: View, kind: str) -> dict[str, str]:
-    planar = len(view.model.states) == 2
+    planar = len(view.model.states) == 2 and not view.model.period
     if kind == "basins":
         return {"basin": _("Basins")} | ({"separatrix": _("Separatrix")} if planar else {})
     if kind == "plane" and planar:
@@ -118,7 +118,8 @@ def draw(view: View, whole: EquilibriumSet | None, cycles: Sequence[Cycle]) -> l
     if kind == "line":
         _draw_line(view, space.axes[0], contents)
         return notes
-    domain = declared_domain(view.model, view.parameters)
+    # The flow's arrows, its nullclines and what it keeps within a domain all change through the year.
+    domain = None if view.model.period else declared_domain(view.model, view.parameters)
     summary = _("Trajectories, equilibria and cycles against {axes}.", axes=listing(space.titles))
     if kind == "solid":
         view.plot(
@@ -126,13 +127,15 @@ def draw(view: View, whole: EquilibriumSet | None, cycles: Sequence[Cycle]) -> l
         )
     elif kind == "plane":
         backdrop = _backdrop(view, remarks, domain)
-        if len(view.model.states) == 2:
+        if len(view.model.states) == 2 and not view.model.period:
             plane = phase_plane(view.model, view.parameters, *space.axes)
             backdrop = replace(backdrop, plane=plane, nearby=_nearby_orbits(view, space, backdrop))
         figure = plane_figure(space, contents, backdrop)
         view.plot("portrait", figure, summary=summary, table=lambda: over_time.table(view))
     else:
         notes += _draw_basins(view, space, contents, _backdrop(view, remarks, domain))
+    if any(point.seasonal for point in equilibria):
+        notes.append(hint(_("A marker shows where a yearly cycle, or a start, is as the year begins.")))
     beyond = [place for place, cycle in enumerate(cycles, 1) if space.share_shown(cycle) < 1]
     if beyond and kind != "basins":
         notes.insert(0, _beyond_view(beyond, cycles))
@@ -164,7 +167,7 @@ def _backdrop(view: View, remarks: Sequence[Remark], domain: Domain | None) -> B
     model = view.model
     if len(model.states) != 2:
         return Backdrop()
-    kinds = compiled(model).system.kinds
+    kinds = compiled(model).system.kinds[:2]
     rough = [name for name, kind in zip(model.state_names, kinds, strict=True) if kind == SINGULAR]
     placed = [(start_vector(model, remark.at), model_text(remark.text)) for remark in remarks if remark.at]
     return Backdrop(domain=domain, rough_edges=() if model.discrete else rough, remarks=placed)
@@ -235,8 +238,7 @@ def _draw_basins(view: View, space: Space, contents: Contents, backdrop: Backdro
 
 def _draw_line(view: View, axis: Axis, contents: Contents) -> None:
     sizes = np.linspace(axis.low, axis.high, _LINE_POINTS)
-    rates = evaluate(view.model, view.model.states[0].equation, {**view.parameters, axis.name: sizes})
-    changes = rates - sizes * view.model.discrete
+    changes = phase_line(view.model, view.parameters, sizes)
     titles = [view.names.title(axis.name), change_title(view.names)]
     view.plot(
         "portrait",

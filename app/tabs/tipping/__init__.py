@@ -26,10 +26,11 @@ from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.orbits import orbit_diagram
 
 _DIAGRAM_WAIT = 0.5  # seconds: long enough for the branches to follow a slider
+_SEASONAL_COLUMNS = 160  # of the orbit diagram, where each step is an integration
 
 
 def _has_cycles(view: View) -> bool:
-    return not view.model.discrete and len(view.model.states) > 1
+    return not view.model.iterated and len(view.model.states) > 1
 
 
 def _states(view: View) -> list[str]:
@@ -49,6 +50,9 @@ def _layout(view: View) -> Node:
     if any(state.nonnegative for state in model.states):
         scales = [("auto", _("Automatic")), ("linear", _("Linear")), ("log", _("Logarithmic"))]
         shown.append(choice("options.scale", _("Scale"), scales, default=sweep.chosen_scale(view)))
+    hint = _("Click to set the parameter, and drag to zoom.")
+    if model.period:
+        hint = f"{_('Lines and dots are the state as each year begins, and bands its range.')} {hint}"
     infeasible = toggle("options.infeasible", _("Infeasible ones too"), help=explanation("infeasible"))
     sweeping = sweep.is_on(view)
     diagram = plot(
@@ -59,8 +63,8 @@ def _layout(view: View) -> Node:
         jobs=["diagram", "attractors", "families"],
         on_click="tipping-click",
         on_zoom="tipping-zoom",
-        hint=_("Click to set the parameter, and drag to zoom."),
-        terms={"lyapunov-exponent": _("Lyapunov exponent")} if model.discrete and not sweeping else None,
+        hint=hint,
+        terms={"lyapunov-exponent": _("Lyapunov exponent")} if model.iterated and not sweeping else None,
     )
     family = plot(
         "family",
@@ -92,12 +96,15 @@ def _findings(view: View) -> Findings | None:
     label = _("Following the equilibria")
     diagram = view.job("diagram", equilibrium_diagram, model, fixed, axis, label=label, wait=_DIAGRAM_WAIT)
     cycles = orbits = None
-    if model.discrete:
-        start = view.scenario.starts[0]
+    start = view.scenario.starts[0]
+    if model.period:
+        slow: dict[str, Any] = {"columns": _SEASONAL_COLUMNS, "later": True, "seconds": 90}
+        orbits = view.job("attractors", orbit_diagram, model, fixed, start, axis, **slow)
+    elif model.discrete:
         orbits = view.job("attractors", orbit_diagram, model, fixed, start, axis, wait=_DIAGRAM_WAIT)
-    if model.discrete or _has_cycles(view):
+    if model.iterated or _has_cycles(view):
         cycles = view.job(
-            "families" if model.discrete else "attractors",
+            "families" if model.iterated else "attractors",
             cycle_diagram,
             model,
             fixed,
@@ -185,6 +192,7 @@ TAB = Tab(
         model_key(view),
         view.display.cramped,
         view.model.parameter_names,
+        view.model.period,
         sweep.is_on(view),
         view.option("log", False),
     ),

@@ -20,7 +20,6 @@ from app.wording.bifurcations import (
     points_text,
 )
 from app.wording.dynamics import branch_name, cycle_name, cycle_text, totals_text
-from app.wording.names import titled
 from app.wording.outcomes import period_name
 from app.wording.stops import partial_warning, stop_text
 from engine.continuation.results import LONGEST_PERIOD
@@ -58,7 +57,7 @@ def points_table(view: View, found: Findings) -> Node:
                 cell(number(value, 7), numeric=True, tone=tone),
                 cell(f"+{distance}" if value > now else distance, numeric=True, tone=tone),
                 cell(
-                    meaning_text(point),
+                    meaning_text(point, bool(view.model.period)),
                     tone=tone,
                     detail=figures_text(point, view.names),
                     help=coefficient_help(point),
@@ -85,9 +84,9 @@ def endings(view: View, found: Findings) -> Node:
     warning = partial_warning(_reasons(found))
     return [
         *map(hint, totals_text(found.diagram.totals)),
-        None if view.model.discrete else no_cycles(found),
+        None if view.model.iterated else no_cycles(found),
         hint(_("Cycles are followed up to period {period}.", period=LONGEST_PERIOD))
-        if view.model.discrete and found.cycle_branches
+        if view.model.iterated and found.cycle_branches
         else None,
         note(warning, "warning") if warning else None,
         fold(title, data_table(title, [_("Branch"), _("One end"), _("The other end")], rows))
@@ -123,6 +122,10 @@ def diagram_table(view: View, found: Findings) -> Table:
             rows.append(
                 [branch.name or place, branch_name(branch, stable, feasible), value, *state, None, None]
             )
+        for end, sizes in ((_("minimum"), branch.minimum), (_("maximum"), branch.maximum)):
+            for k, state in enumerate(sizes.tolist() if sizes is not None and branch.seasonal else ()):
+                kind = f"{branch_name(branch, branch.stable[k], branch.feasible[k])}, {end}"
+                rows.append([branch.name or place, kind, float(branch.values[k]), *state, None, None])
     for place, family in enumerate(found.cycle_branches, 1):
         label = _("Cycles, family {number}", number=place)
         for value, cycle in zip(family.values.tolist(), family.cycles, strict=True):
@@ -138,14 +141,13 @@ def diagram_table(view: View, found: Findings) -> Table:
         columns = (orbits.values, orbits.states, orbits.periods, orbits.lyapunov)
         for value, states, period, exponent in zip(*(each.tolist() for each in columns), strict=True):
             visited = states[: period if period > 0 else None if period == 0 else 1]
-            kind = period_name(period)
+            kind = period_name(period, bool(view.model.period))
             rows += [
                 [_("Orbit diagram"), kind, value, *state, max(period, 0) or None, exponent]
                 for state in visited
             ]
     titles = map(names.title, (found.diagram.axis.name, *view.model.state_names))
-    period_title = titled(_("Period"), names.time_unit)
-    return Table([_("Branch"), _("Kind"), *titles, period_title, _("Lyapunov exponent")], rows)
+    return Table([_("Branch"), _("Kind"), *titles, names.period_title, _("Lyapunov exponent")], rows)
 
 
 def cycles_table(view: View, found: Findings) -> Table:

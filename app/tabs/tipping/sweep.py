@@ -27,9 +27,9 @@ from app.tabs.explore import over_time
 from app.wording.bifurcations import bifurcation_name
 from app.wording.dynamics import equilibrium_name
 from engine.continuation.cycles.between import interpolated_cycles
+from engine.dynamics.phase_plane import phase_line
 from engine.dynamics.snapshots import Snapshot, snapshots
 from engine.model import Axis
-from engine.model.evaluation import evaluate
 from engine.model.latex import symbol_text
 
 _JOBS = ["diagram", "sweep"]
@@ -46,8 +46,8 @@ def chosen_scale(view: View) -> str:
 
 
 def layout(view: View, diagram: Node) -> Node:
-    spectrum = _("Multipliers") if view.model.discrete else _("Eigenvalues")
-    terms = {"multiplier" if view.model.discrete else "eigenvalue": spectrum}
+    spectrum = _("Multipliers") if view.model.iterated else _("Eigenvalues")
+    terms = {"multiplier" if view.model.iterated else "eigenvalue": spectrum}
     edge = _("An equilibrium is stable while all of its own lie in the shaded part.")
     plots = [
         diagram,
@@ -90,8 +90,7 @@ def _painter(view: View, found: Findings, axes: Sequence[Axis]) -> Callable[[Sna
         )
         if len(axes) > 1:
             return plane_figure(space, contents, Backdrop())
-        values = {**view.parameters, found.diagram.axis.name: shot.value, axes[0].name: sizes}
-        changes = evaluate(model, model.states[0].equation, values) - sizes * model.discrete
+        changes = phase_line(model, {**view.parameters, found.diagram.axis.name: shot.value}, sizes)
         return phase_line_figure(axes[0], sizes, changes, contents, view.names, view.style)
 
     return paint
@@ -119,7 +118,7 @@ def _spectrum_table(view: View, axis: Axis, frames: Sequence[Snapshot]) -> Table
 
 def draw(view: View, found: Findings, shown: Sequence[str]) -> None:
     """`shown` are the diagram's state and its partner. 3D would be unreadable at this size."""
-    axis, scenario, style, discrete = found.diagram.axis, view.scenario, view.style, view.model.discrete
+    axis, scenario, style, discrete = found.diagram.axis, view.scenario, view.style, view.model.iterated
     points = {
         p.parameters[axis.name]: p for p in found.diagram.bifurcations if p.feasible and p.changes_stability
     }
@@ -145,7 +144,11 @@ def draw(view: View, found: Findings, shown: Sequence[str]) -> None:
 
     def caption(value: float) -> str:
         text = f"{symbol_text(axis.name)} = {number(value, 4)}"
-        return f"{text}: {bifurcation_name(points[value], discrete=discrete)}" if value in points else text
+        return (
+            f"{text}: {bifurcation_name(points[value], discrete=view.model.discrete)}"
+            if value in points
+            else text
+        )
 
     view.plot(
         "sweep-portrait",

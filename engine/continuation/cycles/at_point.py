@@ -20,7 +20,6 @@ from engine.model.rewriting import depends_on
 from engine.model.schema import Axis, Model
 
 _MOST_AXES = 4
-_STILL = 1e-8  # a range within the year that is all rounding, as a share of a state's typical size
 _SAME_PERIOD, _SAME_EXTENT = 1e-5, 1e-3  # both relative
 
 
@@ -68,9 +67,9 @@ def short_periods(known: Iterable[Cycle]) -> list[int]:
 
 def yearly_cycles(classifier: AttractorClassifier) -> Iterator[Cycle]:
     """The fixed points of a period map, unless they stay still all year."""
-    sweep, values, scale = classifier.sweep, classifier.values, classifier.roots.scale
+    sweep, values = classifier.sweep, classifier.values
     for point in describe_roots(sweep.model, sweep.code, values, classifier.roots, classifier.count):
-        if (np.subtract(point.maximum, point.minimum) > _STILL * scale).any():
+        if point.seasonal:
             yield with_years(sweep.code, values, map_cycle(sweep.system, values, np.array(point.state), 1))
 
 
