@@ -41,7 +41,7 @@ def basin_map(
     across, up = _state_index(model, x), _state_index(model, y)
     if across == up:
         raise InputError("Choose two different states for the axes.")
-    sweep, base = Sweep.in_use(model, parameters), start_vector(model, start)
+    sweep, base = Sweep.in_use(model, parameters).roughly(), start_vector(model, start)
     classifier = AttractorClassifier(sweep, sweep.values, threshold)
     x_values, y_values = (
         grid_values(Axis(a.name, a.value(0.5 / max(grid, 2)), a.value(1 - 0.5 / max(grid, 2)), a.log), grid)

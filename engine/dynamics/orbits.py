@@ -38,7 +38,7 @@ def orbit_diagram(
     *,
     columns: int = 600,
 ) -> OrbitDiagram:
-    sweep = Sweep.in_use(model, parameters, (axis,))
+    sweep = Sweep.in_use(model, parameters, (axis,)).roughly()
     values = grid_values(sweep.axes[0], columns, 4000)
     cells = np.tile(sweep.values, (columns, 1))
     cells[:, sweep.varied[0]] = values
@@ -55,7 +55,7 @@ def period_map(
     *,
     grid: int = 161,
 ) -> PeriodMap:
-    sweep = Sweep.in_use(model, parameters, (x, y))
+    sweep = Sweep.in_use(model, parameters, (x, y)).roughly()
     x_values, y_values, cells = parameter_grid(sweep, grid)
     periods, exponents, chaotic = _run(sweep, cells, start, 10, 0)[0].T.reshape(3, grid, grid)
     return PeriodMap(

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from engine.arrays import Floats
-from engine.dynamics.seasons.period_map import code_of
+from engine.dynamics.seasons.period_map import PeriodMap, code_of
 from engine.errors import InputError
 from engine.model.conservation import conserved_totals, on_level
 from engine.model.in_use import model_in_use
@@ -53,6 +53,13 @@ class Sweep:
             sweep = cls(on_level(sweep.model, totals), parameters, axes)
             sweep.totals = totals
         return sweep
+
+    def roughly(self) -> "Sweep":
+        """For a picture of thousands of cells, in which a period map may be less exact."""
+        if isinstance(self.code, PeriodMap):
+            self.code = self.code.rough()
+            self.system = self.code.system
+        return self
 
     def at(self, position: Sequence[float] | Floats) -> Floats:
         """The parameter vector at a position."""

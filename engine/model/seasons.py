@@ -21,7 +21,7 @@ _REPEATS = 1e-7  # the change after one period that is put down to rounding, as 
 _MOMENTS = np.append(np.arange(509) / 509, np.geomspace(1.1, 3000, 60))
 _SHARES = np.random.default_rng(0).uniform(0.05, 0.95, (limits.STATES, 3, 1))  # of the states' ranges
 _FEW_HARMONICS, _FAINT = 4, 1e-3
-_SMOOTH_STEPS, _SHARP_STEPS = 4, 48
+_SMOOTH_STEPS, _SHARP_STEPS = 2, 48
 
 
 def stroboscopic(model: Model) -> Model:
@@ -131,12 +131,14 @@ def fewest_steps(model: Model) -> int:
     """In a period. A short pulse would be stepped over unseen, which a few smooth waves cannot be."""
     values = _moved(model, model.parameter_names)
     times = period_of(model, values) * _MOMENTS[_MOMENTS < 1]
+    steps = 1
     for text in _seasonal_texts(model).values():
         waves = abs(np.fft.rfft(np.nan_to_num(_through_time(model, text, values, times))))
         faint = _FAINT * waves[:, 1:].max(axis=1) + 1e-12 * waves[:, 0]
         if (waves[:, 1 + _FEW_HARMONICS :].max(axis=1) > faint).any():
             return _SHARP_STEPS
-    return _SMOOTH_STEPS
+        steps = _SMOOTH_STEPS if model.calendar.clock in depends_on(model, text) else steps
+    return steps
 
 
 def period_is_constant(model: Model) -> bool:

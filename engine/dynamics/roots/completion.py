@@ -18,6 +18,7 @@ from engine.dynamics.roots.search import (
     solve_from,
 )
 from engine.dynamics.roots.workspace import MOST_ROOTS, new_roots
+from engine.dynamics.seasons.period_map import PeriodMap
 from engine.dynamics.sweep import Sweep
 from engine.model.program import FACTOR, FREE, HELD, SINGULAR, ZERO
 
@@ -44,12 +45,26 @@ class RootSearch:
                 faces=np.zeros(room, np.int64),
                 isolated=np.zeros(room, np.bool_),
             )
-        self.count = find_roots(sweep.system, values, self.roots, attempts)
+        if isinstance(sweep.code, PeriodMap):
+            self._polish(find_roots(sweep.code.rough().system, values, self.roots, attempts))
+        else:
+            self.count = find_roots(sweep.system, values, self.roots, attempts)
         self.joint = joint_faces(sweep.model, sweep.code, values)
         for face in self.joint:
             known = self.count
             self.count = search_face(sweep.system, values, self.roots, face, attempts, known)
             self.roots.faces[known : self.count] &= self._optional
+
+    def _polish(self, count: int) -> None:
+        """Of a rough search's roots, a degenerate one stays as it is."""
+        roots, self.count = self.roots, 0
+        units = np.where(self.sweep.system.kinds == SINGULAR, 1.0, roots.scale)
+        rough = (each[:count].copy() for each in (roots.points, roots.faces, roots.isolated))
+        for point, face, isolated in zip(*rough, strict=True):
+            self._solve_from(int(face), point[None], SAME_ROOT)
+            if not (abs(self._on(face) - point) < 10 * _ROUGH * units).all(axis=1).any():
+                roots.points[self.count], roots.faces[self.count] = point, face
+                roots.isolated[self.count], self.count = isolated, self.count + 1
 
     @property
     def _optional(self) -> int:

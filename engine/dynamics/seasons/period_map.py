@@ -16,16 +16,15 @@ from engine.model.program import FREE, SINGULAR
 from engine.model.schema import Model
 from engine.model.seasons import fewest_steps
 
-FINE, ROUGH = 11, 8  # digits of the integrator's tolerance for roots; orbits get two fewer
 _NUDGE = 1e-3  # of the differences that give the curvature, as a share of each state
 
 
-def code_of(model: Model, varied: Sequence[str] = (), digits: int = FINE) -> Compiled:
+def code_of(model: Model, varied: Sequence[str] = ()) -> Compiled:
     """What the solvers iterate or integrate. A period map has slopes by the `varied` parameters alone."""
     if not model.period:
         return compiled(model)
     indices = tuple(model.parameter_names.index(name) for name in varied)
-    return _period_map(compiled(model), fewest_steps(model), bool(model.calendar.closed), indices, digits)
+    return _period_map(compiled(model), fewest_steps(model), bool(model.calendar.closed), indices, False)
 
 
 def _kernel_address() -> int:
@@ -40,13 +39,13 @@ class PeriodMap(Compiled):
     """`flow` is the code of the model's `unrolled` form."""
 
     def __init__(
-        self, flow: Compiled, steps: int, closes: bool, varied: tuple[int, ...], digits: int
+        self, flow: Compiled, steps: int, closes: bool, varied: tuple[int, ...], rough: bool
     ) -> None:
         self.flow, self.fewest_steps, self.closes = flow, steps, closes
         inner, seasons = flow.system, flow.program.seasons
         assert seasons
         n, m = len(seasons.scale.outputs), len(seasons.ends.outputs) // 2 - 1
-        header = [n, m, len(varied), closes, steps, inner.fed, digits, inner.scale, inner.flow]
+        header = [n, m, len(varied), closes, steps, inner.fed, rough, inner.scale, inner.flow]
         header += [inner.flow_jacobian, inner.reduced, *flow.seasons.addresses]
         growth_kinds = np.where(inner.kinds == SINGULAR, SINGULAR, FREE)
         context = np.array([*header, *inner.kinds, *growth_kinds, *varied], dtype=np.int64)
@@ -59,6 +58,10 @@ class PeriodMap(Compiled):
         # Whoever holds the System, as a running kernel does, keeps all this alive.
         weakref.finalize(kinds, id, (self._code, context, flow)).atexit = False
         self.system = inner._replace(**addresses, discrete=True, kinds=kinds, affine=affine)
+
+    def rough(self) -> "PeriodMap":
+        """Several times as quick, for searches. It has no slopes by parameters, nor at unusual states."""
+        return _period_map(self.flow, self.fewest_steps, self.closes, (), True)
 
     def ends(self, parameters: Floats) -> tuple[float, float]:
         """The times at which the closed season and the period end."""

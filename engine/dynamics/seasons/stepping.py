@@ -22,12 +22,15 @@ from engine.model.program import DEEP, FACTOR, FREE, GROWTH_OFFSET, SINGULAR, ZE
 # What is asked for, in the order of a System's functions.
 PLAIN, JACOBIAN, REDUCED, PACKED, PACKED_JACOBIAN = range(5)
 # The entries of a context. Three lists follow: the kinds of state of each system, and the varied parameters.
-STATES, PARAMETERS, VARIED, CLOSES, FEWEST_STEPS, FED, DIGITS = range(7)
+STATES, PARAMETERS, VARIED, CLOSES, FEWEST_STEPS, FED, ROUGH = range(7)
 SCALE, FLOW, FLOW_JACOBIAN, REDUCED_RATES, GROWTH, GROWTH_JACOBIAN, ENDS, LISTS = range(7, 15)
 
 _MOST_STEPS, _MOST_INFEASIBLE_STEPS = 5000, 150
 _RUNAWAY = 1e9  # as a multiple of a state's typical size
 _NUDGE = 1e-6
+# For derivatives, and for orbits. A rough map also has no derivatives outside the usual states.
+_TOLERANCES, _ROUGH_TOLERANCES = (1e-11, 1e-9), (1e-7, 1e-7)
+_LEAST_USUAL, _MOST_USUAL = -0.02, 300.0  # as multiples of a state's typical size
 
 
 class Year(NamedTuple):
@@ -64,6 +67,18 @@ def _runs_away(system: System, s: Stepper, year: Year) -> bool:
             size = s.parameters[len(s.parameters) - n + i] * math.exp(size - GROWTH_OFFSET)
         away = away or abs(size) > _RUNAWAY * year.scale[i]
     return away
+
+
+@subroutine
+def _is_unusual(year: Year, point: Floats) -> bool:
+    """Far starts of Newton's method cost the most to integrate, and seldom lead anywhere."""
+    unusual = False
+    for i in range(len(year.scale) - 1):
+        share = (math.exp(point[i]) if year.kinds[i] == SINGULAR else point[i]) / year.scale[i]
+        unusual = (
+            unusual or not (-_MOST_USUAL if year.kinds[i] == FREE else _LEAST_USUAL) < share < _MOST_USUAL
+        )
+    return unusual
 
 
 @subroutine
@@ -217,16 +232,16 @@ def period_map(
     for i in range(n):
         scale[i] = scale[i] if 0 < scale[i] < math.inf else 1.0
     year = Year(ends, context[CLOSES] > 0, ends[1, 0] / context[FEWEST_STEPS], kinds, scale)
-    tolerance = 0.1 ** context[DIGITS]
+    tolerance, orbit_tolerance = _ROUGH_TOLERANCES if context[ROUGH] else _TOLERANCES
     out = floats_at(
         out_address, n * (1 + n + m) if asked == REDUCED else n if asked in (PLAIN, PACKED) else n * n
     )
-    if not ends[1, 0] > 0:
+    if not ends[1, 0] > 0 or (context[ROUGH] and asked == REDUCED and _is_unusual(year, state)):
         for k in range(len(out)):
             out[k] = math.nan
         return 0
     if asked == PACKED:
-        _packed_image(flow, year, values[: m + 1], 100 * tolerance, state, out)
+        _packed_image(flow, year, values[: m + 1], orbit_tolerance, state, out)
         return 0
     gone = False
     for i in range(n):
