@@ -37,7 +37,7 @@ _WITH_SEASONS = {
     "fold": N_("Two yearly cycles meet and vanish, so the system jumps elsewhere."),
     "branch-point": _EXCHANGE,
     "transcritical": _EXCHANGE,
-    "period-doubling": N_("The cycle takes twice as long: a yearly one then repeats only every second year."),
+    "period-doubling": N_("The cycle starts to take twice as many years to repeat."),
     "neimark-sacker": N_("Slow swings over several years appear on top of the seasons."),
     "supercritical": N_("They start small, and grow gradually."),
 }
@@ -67,6 +67,8 @@ def _meaning(key: str, seasonal: bool) -> str:
 
 def meaning_text(point: Bifurcation, seasonal: bool = False) -> str:
     words = [_meaning(point.subtype or point.kind, seasonal)]
+    if seasonal and (point.kind, point.period) == ("period-doubling", 2):
+        words = [_("The yearly cycle gives way to one that repeats every second year.")]
     if point.branches:
         words[0] = f"{listing(point.branches)}: {words[0][0].lower()}{words[0][1:]}"
     if not point.feasible:

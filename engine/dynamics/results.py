@@ -222,6 +222,14 @@ class OrbitDiagram:
     periods: Ints  # as in PeriodMap
     lyapunov: Floats
 
+    @property
+    def irregular(self) -> bool:
+        """Whether some orbit never repeats, and keeps going to and fro."""
+        orbits = self.states[(self.periods == 0) & (self.lyapunov > -0.01)]
+        steps = np.diff(orbits, axis=1)
+        steps[abs(steps) < 1e-4 * abs(orbits[:, 1:])] = 0.0
+        return bool(((steps[:, 1:] * steps[:, :-1] < 0).sum(axis=1) > 1).any())
+
 
 @dataclass(frozen=True)
 class Curve:

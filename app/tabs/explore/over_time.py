@@ -8,10 +8,24 @@ from app.language import _, listing
 from app.page import View
 from app.tabs.explore.framing import followed
 from app.wording.names import titled
+from engine.arrays import Floats
 from engine.dynamics.attractors.outcomes import collapse_floor
 from engine.model.evaluation import fishery_series
 
 _NEAR_COLLAPSE = 10  # the threshold is drawn once the stock comes within this factor of it
+_MOST_TEETH, _FINE = 15, 8  # years, and samples in each
+
+
+def _is_comb(view: View, times: Floats) -> bool:
+    """Whether closed seasons would cut the catch into more teeth than the eye can follow, finely sampled."""
+    return bool(view.model.calendar.closed) and _MOST_TEETH < times[-1] < len(times) / _FINE
+
+
+def _yearly_means(times: Floats, values: Floats) -> Floats:
+    """An unfinished last year has none."""
+    totals = np.append(0, np.cumsum(np.diff(times) * (values[1:] + values[:-1]) / 2))
+    means = np.diff(np.interp(np.arange(int(times[-1]) + 1), times, totals))
+    return np.append(means, np.nan)[np.maximum(np.ceil(times).astype(int) - 1, 0)]
 
 
 def _rows(view: View) -> list[Row]:
@@ -34,6 +48,9 @@ def _rows(view: View) -> list[Row]:
         }
         for role in filter(series[0].__contains__, titles):
             values = [each[role] for each in series]
+            if all(_is_comb(view, run.times) for run in runs):
+                values = [_yearly_means(run.times, each) for run, each in zip(runs, values, strict=True)]
+                titles[role] = _("{series}, mean of each year", series=titles[role])
             if not roles.harvests or any(each.any() for each in values):  # an unharvested stock has no catch
                 rows.append(Row(titles[role], role, values, log and role == "catch"))
     return rows

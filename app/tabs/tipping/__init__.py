@@ -52,7 +52,7 @@ def _layout(view: View) -> Node:
         shown.append(choice("options.scale", _("Scale"), scales, default=sweep.chosen_scale(view)))
     hint = _("Click to set the parameter, and drag to zoom.")
     if model.period:
-        hint = f"{_('Lines and dots are the state as each year begins, and bands its range.')} {hint}"
+        hint = f"{_('Lines show the state as each year begins, and bands its range within the year.')} {hint}"
     infeasible = toggle("options.infeasible", _("Infeasible ones too"), help=explanation("infeasible"))
     sweeping = sweep.is_on(view)
     diagram = plot(
@@ -64,7 +64,7 @@ def _layout(view: View) -> Node:
         on_click="tipping-click",
         on_zoom="tipping-zoom",
         hint=hint,
-        terms={"lyapunov-exponent": _("Lyapunov exponent")} if model.iterated and not sweeping else None,
+        terms={"lyapunov-exponent": _("Lyapunov exponent")} if model.discrete and not sweeping else None,
     )
     family = plot(
         "family",
@@ -100,6 +100,7 @@ def _findings(view: View) -> Findings | None:
     if model.period:
         slow: dict[str, Any] = {"columns": _SEASONAL_COLUMNS, "later": True, "seconds": 90}
         orbits = view.job("attractors", orbit_diagram, model, fixed, start, axis, **slow)
+        orbits = orbits if orbits and orbits.irregular else None  # the branches show all that repeats
     elif model.discrete:
         orbits = view.job("attractors", orbit_diagram, model, fixed, start, axis, wait=_DIAGRAM_WAIT)
     if model.iterated or _has_cycles(view):

@@ -46,7 +46,7 @@ def describe_root(
         if isinstance(code, PeriodMap):
             added = np.exp(-RETURN_RATE * code.ends(values)[1])
         spectrum = np.delete(spectrum, abs(spectrum - added).argsort()[:totals])
-    kind, stable, recovery = classify_spectrum(spectrum, model.discrete)
+    kind, stable, recovery = classify_spectrum(spectrum, code.system.discrete)
     found = Equilibrium(
         state=tuple(state.tolist()),
         name=equilibrium_name(model, absent),

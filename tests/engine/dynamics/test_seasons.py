@@ -11,6 +11,7 @@ from engine.continuation.cycle_search import find_cycles
 from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.equilibria import find_equilibria
 from engine.dynamics.fates import find_fate
+from engine.dynamics.portrait import portrait
 from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import simulate
 from engine.errors import InputError
@@ -110,6 +111,13 @@ def test_the_yearly_cycle_doubles_where_it_should():
     (family,) = found.cycle_branches
     assert {(cycle.period, cycle.years) for cycle in family.cycles} == {(2, 2)}
     assert not found.partial
+
+
+@pytest.mark.parametrize(("swing", "stable", "outcome"), [(0.1, True, "steady"), (0.45, False, "cycles")])
+def test_a_portrait_judges_yearly_cycles_by_their_multipliers(swing, stable, outcome):
+    found = portrait(read_model(PRICE), {"swing": swing}, [{}], 5)
+    assert [point.stable for point in found.equilibria if point.seasonal] == [stable]
+    assert found.fates[0].outcome.kind == outcome
 
 
 def test_beyond_the_doubling_the_stable_cycle_takes_two_years():
