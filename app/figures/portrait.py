@@ -125,8 +125,8 @@ def _curve(space: Space, curve: Curve) -> Trace:
 def _strokes(points: Floats, line: dict[str, Any]) -> dict[str, Any]:
     """One shape, where a trace would give the browser an element for each of hundreds of strokes."""
     drawn = np.isfinite(points).all(axis=1)
-    pens = np.where(np.append(False, drawn)[:-1], "L", "M")[drawn].tolist()
-    path = "".join(f"{pen}{x:.7g},{y:.7g}" for pen, (x, y) in zip(pens, points[drawn].tolist(), strict=True))
+    pens = np.where(np.append(False, drawn)[:-1], "L%.7g,%.7g", "M%.7g,%.7g")[drawn].tolist()
+    path = "".join(pens) % tuple(points[drawn].ravel().tolist())
     return {"type": "path", "path": path, "line": line, "layer": "below"}
 
 

@@ -144,13 +144,14 @@ class MachineCode:
             )
             self._engine.finalize_object()
             self.addresses = tuple(self._engine.get_function_address(f"f{i}") for i in range(len(tapes)))
+        self._functions = [_PROTOTYPE(address) for address in self.addresses]
         self._sizes = [tape.size if isinstance(tape, Relay) else len(tape.outputs) for tape in tapes]
 
     def evaluate(self, index: int, states: Floats, parameters: Floats) -> Floats:
         """Run one of the functions from Python."""
         states, parameters = np.ascontiguousarray(states, float), np.ascontiguousarray(parameters, float)
         out = np.empty(self._sizes[index])
-        _PROTOTYPE(self.addresses[index])(states.ctypes.data, parameters.ctypes.data, out.ctypes.data)
+        self._functions[index](states.ctypes.data, parameters.ctypes.data, out.ctypes.data)
         return out
 
     def __del__(self) -> None:

@@ -90,7 +90,7 @@ class Face:
             np.array([[axis.low, axis.high] for axis in sweep.axes], dtype=float),
             np.array([axis.log for axis in sweep.axes]),
         )
-        self._singular, self._any_singular = singular[self.present], bool(singular.any())
+        self._singular = singular[self.present]
         self._rounded = np.where(singular, 0.0, self.scale)
 
     @property
@@ -111,7 +111,7 @@ class Face:
 
     def states(self, points: Floats, rounding: float = 1e-13) -> Floats:
         """In their own units, with those within a `rounding` of zero put at zero."""
-        states = plain_states(self.sweep.code, points) if self._any_singular else points + 0.0
+        states = plain_states(self.sweep.code, points)
         states[abs(states) < rounding * self._rounded] = 0.0
         return states
 

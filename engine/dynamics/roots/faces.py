@@ -24,6 +24,8 @@ def to_plain(system: System, point: Floats, out: Floats) -> None:
 
 def plain_states(code: Compiled, points: Floats) -> Floats:
     """States in their own units, from root coordinates."""
+    if SINGULAR not in code.system.kinds.tolist():
+        return points + 0.0
     with np.errstate(over="ignore"):
         return np.where(code.system.kinds == SINGULAR, np.exp(points), points) + 0.0
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.linalg.lapack import dgeev
 
 from engine.arrays import Complexes, Floats
 from engine.dynamics.results import EquilibriumKind
@@ -96,8 +97,12 @@ def root_spectrum(code: Compiled, values: Floats, point: Floats, face: int) -> C
     matrix = np.empty((n + 1, n))
     if not full_jacobian(code.system, values, code.reduced_table(point, values), point, face, 0, matrix):
         return None
-    spectrum = np.linalg.eigvals(matrix[:n] + np.eye(n) * discrete).astype(complex)
-    return spectrum[np.lexsort((-spectrum.imag, -(abs(spectrum) if discrete else spectrum.real)))]
+    # NumPy's wrapper would take several times as long as the work.
+    real, imaginary, _, _, failed = dgeev(matrix[:n] + np.eye(n) if discrete else matrix[:n], 0, 0)
+    if failed:
+        return None
+    spectrum = map(complex, real.tolist(), imaginary.tolist())
+    return np.array(sorted(spectrum, key=lambda z: (-(abs(z) if discrete else z.real), -z.imag)))
 
 
 @np.errstate(all="ignore")
@@ -117,15 +122,16 @@ def classify_spectrum(
 ) -> tuple[EquilibriumKind, bool | None, float | None]:
     if spectrum is None:
         return "no-jacobian", None, None
-    growth = abs(spectrum) - 1 if discrete else spectrum.real
-    noise = NEUTRAL * (1.0 if discrete else float(abs(spectrum).max()))
+    values: list[complex] = spectrum.tolist()
+    growth = [abs(value) - 1 if discrete else value.real for value in values]
+    noise = NEUTRAL * (1.0 if discrete else max(map(abs, values)))
     stable = False if growth[0] > noise else True if growth[0] < -noise else None
     recovery = None
     if stable:
-        recovery = -1 / (math.log(max(growth[0] + 1, 1e-300)) if discrete else float(growth[0]))
-    if (abs(growth) <= noise).any():
+        recovery = -1 / (math.log(max(growth[0] + 1, 1e-300)) if discrete else growth[0])
+    if min(map(abs, growth)) <= noise:
         return "non-hyperbolic", stable, recovery
-    turns = bool(spectrum.imag.any())
+    turns = any(value.imag for value in values)
     if growth[0] > 0 > growth[-1]:
         return "saddle-focus" if turns else "saddle", stable, recovery
     return "focus" if turns else "node", stable, recovery
