@@ -111,18 +111,18 @@ def test_a_map_outlives_a_killed_worker(cluster):
     doomed.wait_until_ready()
 
 
-# By the job's function: edits that ask for it, the element that shows its answer, and words of that answer.
+# By the job's function: edits that ask for it, the part that shows its answer, and words of that answer.
 _ASKED = {
-    "advise": ({"manage.goal.kind": "rebuild"}, "manage-answer", "Catch quota"),
-    "trade_offs": ({"options.manage": "strategies"}, "manage-lead", "risk"),
-    "optimal_path": ({"options.manage": "optimal"}, "manage-lead", "Its present value is"),
-    "examine": ({"tab": "data"}, "data-verdict", "MSY"),
+    "advise": ({"manage.goal.kind": "rebuild"}, "put:manage-answer", "Catch quota"),
+    "trade_offs": ({"options.manage": "strategies"}, "summary:manage-trade-offs", "Unbeaten"),
+    "optimal_path": ({"options.manage": "optimal"}, "put:manage-lead", "Its present value is"),
+    "examine": ({"tab": "data"}, "put:data-verdict", "MSY"),
 }
 
 
 @pytest.mark.parametrize("task", sampled(_ASKED, "advise"))
 def test_advice_paths_and_fits_outlive_a_killed_worker(cluster, task):
-    edits, element, words = _ASKED[task]
+    edits, part, words = _ASKED[task]
     small = {"starts": [{"x": 3000, "E": 2100}], "manage.risk.replicates": 50, "manage.years": 20}
     scenario = edited(from_preset("gordon-schaefer"), {"tab": "manage", **small})
     page, local = Visitor(cluster.sites[0], scenario).settle(), {"data": {"example": True}}
@@ -145,7 +145,7 @@ def test_advice_paths_and_fits_outlive_a_killed_worker(cluster, task):
             with suppress(psutil.NoSuchProcess):
                 process.resume()
     doomed.launch()
-    assert words in page.settle(local=local).text(element) and page.reply["problem"] is None
+    assert words in str(page.settle(local=local).parts[part]) and page.reply["problem"] is None
     assert "done" in job_endings(task, *cluster.workers)[len(before) :]
     doomed.wait_until_ready()
 
