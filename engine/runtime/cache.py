@@ -3,6 +3,7 @@
 import logging
 import time
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from engine.runtime import codec
@@ -12,6 +13,14 @@ log = logging.getLogger(__name__)
 
 MISSING: Any = object()
 _WARNING_INTERVAL = 60
+_LARGEST_REMEMBERED = 2_000_000  # bytes
+
+# A slider asks for the same diagram at every step. Results are frozen, so its requests can share one.
+_remembered = lru_cache(maxsize=24)(codec.decode)
+
+
+def _decoded(data: bytes) -> Any:
+    return _remembered(data) if len(data) <= _LARGEST_REMEMBERED else codec.decode(data)
 
 
 class Cache:
@@ -23,7 +32,7 @@ class Cache:
         """The result, or `MISSING`."""
         try:
             data = self._store.get(key)
-            return MISSING if data is None else codec.decode(data)
+            return MISSING if data is None else _decoded(data)
         except codec.CodecError as error:
             self._warn(error)
             with suppress(StoreError):

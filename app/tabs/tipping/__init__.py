@@ -1,6 +1,7 @@
 """Tipping points: how the long run changes as one parameter does."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from dash import html
@@ -15,6 +16,7 @@ from app.figures.cycle_family import chosen_cycles, family_figure, family_space
 from app.figures.diagram import Findings, current_value, diagram_figure
 from app.language import N_, _
 from app.page import Tab, View
+from app.page.backdrops import backdrop
 from app.page.panel import model_key
 from app.scenario import Scenario, edited
 from app.tabs.tipping import findings, sweep
@@ -130,7 +132,9 @@ def _draw_families(view: View, found: Findings, states: list[str]) -> None:
     space = family_space(found, states, names, view.style, log=log, solid=view.display.webgl)
     view.plot(
         "family",
-        family_figure(found, space),
+        backdrop(
+            view, (found.diagram, found.cycles), ("family", space.axes), partial(family_figure, found, space)
+        ),
         overlay=chosen_cycles(space, value, cycles),
         summary=_("Each cycle is a ring at its own value of {parameter}.", parameter=names.phrase(name)),
         table=lambda: findings.cycles_table(view, found),
@@ -146,17 +150,15 @@ def _draw(view: View) -> None:
         return
     axis, names, style, states = found.diagram.axis, view.names, view.style, _states(view)
     value, infeasible = view.parameters[axis.name], view.option("infeasible", False)
+    look: dict[str, Any] = {
+        "scale": sweep.chosen_scale(view),
+        "infeasible": infeasible,
+        "bare": sweep.is_on(view),
+    }
+    build = partial(diagram_figure, found, states[0], names, style, **look)
     view.plot(
         "diagram",
-        diagram_figure(
-            found,
-            states[0],
-            names,
-            style,
-            scale=sweep.chosen_scale(view),
-            infeasible=infeasible,
-            bare=sweep.is_on(view),
-        ),
+        backdrop(view, (found.diagram, found.cycles, found.orbits), ("diagram", states[0], look), build),
         overlay=current_value(axis, value, style),
         summary=findings.summary(view, found),
         table=lambda: findings.diagram_table(view, found),

@@ -115,6 +115,18 @@ def test_moving_a_varied_parameter_moves_only_the_marker(visit, tab, plot):
     assert not reply["jobs"].keys() & {"diagram", "attractors", "map", "curves"}
 
 
+def test_a_remembered_diagram_follows_the_language_the_theme_and_the_users_names(visit):
+    scenario = edited(from_preset("gordon-schaefer"), {"tab": "tipping"})
+
+    def up(scenario, **display):
+        title = visit(scenario, **display).settle().parts["figure:diagram"]["layout"]["yaxis"]["title"]
+        return title["text"], title["font"]["color"]
+
+    named = edited(scenario, {"manage.terms.stock": "Hake"})
+    titles = [up(scenario), up(scenario, language="es"), up(scenario, theme="dark"), up(named)]
+    assert len(set(titles)) == 4 and up(scenario) == titles[0]
+
+
 def test_the_old_map_is_withdrawn_when_another_parameter_moves(visit):
     page = visit(edited(from_preset("gordon-schaefer"), {"tab": "map"})).settle()
     other = next(
