@@ -4,16 +4,16 @@ PORT ?= 8050
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test test-all check bench sweep soak fits verdicts chromium clean
+.PHONY: run test test-all check bench sweep soak fits verdicts chromium bytecode clean
 
 run: .venv/.installed
 	@$(BIN)/bionomic serve --host $(HOST) --port $(PORT)
 
-test: check chromium
-	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not sweep" $(ARGS)
+test: check chromium bytecode
+	$(BIN)/python -m pytest -n 3 --dist loadfile -m "not sweep" $(ARGS)
 
-test-all: check chromium
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+test-all: check chromium bytecode
+	$(BIN)/python -m pytest -n 3 --dist loadfile $(ARGS)
 
 check: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -39,6 +39,10 @@ verdicts: .venv/.installed-dev
 
 chromium: .venv/.installed-dev
 	@$(BIN)/python -m tests.support.chromium
+
+# The tests start hundreds of processes, and under PYTHONDONTWRITEBYTECODE each would parse the source again.
+bytecode: .venv/.installed
+	@$(BIN)/python -m compileall -q app bionomic engine tests/support
 
 clean:
 	rm -rf .venv build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
