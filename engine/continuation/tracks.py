@@ -11,7 +11,7 @@ from engine.continuation.follower import ContinuationProblem, Point
 from engine.continuation.steps import cubic
 from engine.jit import kernel, subroutine
 
-_ON_CHORD = 1e-14  # a squared distance
+_ON_CURVE = 1e-14  # a squared distance from a step's chord or cubic
 _NEAR_CHORD = 0.01  # a squared distance over the chord's squared length
 _SAME_POINT = 1e-6
 _NONE, _ON = -1, -2
@@ -34,13 +34,13 @@ def _projection(start: Floats, end: Floats, point: Floats) -> tuple[float, float
 def _next_chord(
     places: Floats, tangents: Floats, weights: Floats, point: Floats, first: int
 ) -> tuple[int, Floats, Floats]:
-    """The next chord that passes near `point` (or _NONE, or _ON if it passes through), a guess at the curve
+    """The next chord that passes near `point` (or _NONE, or _ON if it is on the curve), a guess at the curve
     abreast of the point, and the chord's direction."""
     size = len(point)
     direction, ends, shares = np.zeros(size), np.zeros((2, size)), np.zeros(1)
     for k in range(first, len(places) - 1):
         shares[0], distance, square = _projection(places[k], places[k + 1], point)
-        if distance < _ON_CHORD:
+        if distance < _ON_CURVE:
             return _ON, direction, direction
         if not distance < _NEAR_CHORD * square:
             continue
@@ -54,9 +54,11 @@ def _next_chord(
         guess, ahead = cubic((places[k], ends[0]), (places[k + 1], ends[1]), weights[k], shares)[0], 0.0
         for i in range(size):
             ahead += (point[i] - guess[i]) * direction[i]
+        distance = 0.0
         for i in range(size):
             guess[i] += ahead * direction[i]
-        return k, guess, direction
+            distance += (point[i] - guess[i]) ** 2
+        return _ON if distance < _ON_CURVE else k, guess, direction
     return _NONE, direction, direction
 
 

@@ -5,7 +5,6 @@ coarsest mesh that gets the last period right to 1e-6.
 """
 
 import math
-import time
 from importlib.util import find_spec
 
 import numpy as np
@@ -19,7 +18,7 @@ from engine.continuation.diagram import equilibrium_diagram
 from engine.continuation.equilibria.faces import Face, working_sweep
 from engine.dynamics.fates import find_fate
 from engine.model import Axis
-from tests.benchmarks.timing import Row, best_time
+from tests.benchmarks.timing import Row, best_time, timed
 from tests.support.systems import ANCHOVY, COMPETITION, SATURATING, competition_equilibria
 
 SETTINGS = {
@@ -57,11 +56,6 @@ def _anchovy(q, rates, start):
     return _auto("\n".join([*lines, f"par lq={math.log(q)!r}", f"init {first}", "done"]))
 
 
-def _timed(work):
-    started = time.perf_counter()
-    return work(), time.perf_counter() - started
-
-
 def _their_equilibria():
     """The six branches, in states of order one."""
     growth = [each.format(x="1e4*u", y="1e4*v", e="1e4*w") for each in GROWTH]
@@ -69,7 +63,7 @@ def _their_equilibria():
     for state in competition_equilibria(**ANCHOVY, q=1.001 * Q_AXIS.low).values():
         auto = _anchovy(1.001 * Q_AXIS.low, rates, [value / 1e4 for value in state])
         options = SETTINGS | Q_RANGE | {"ds": 0.02, "dsmax": 0.15, "mxbf": 0}
-        total += _timed(lambda auto=auto, options=options: auto.equilibria("lq", **options))[1]
+        total += timed(lambda auto=auto, options=options: auto.equilibria("lq", **options)).seconds
     return total
 
 
@@ -90,7 +84,7 @@ def _their_cycles(hopf, true_period, end):
     for intervals in (25, 50, 100, 200):
         auto, point = hopf()
         options = {"ntst": intervals, "ds": 1e-3, "dsmax": 5}
-        branch, seconds = _timed(lambda a=auto, p=point, o=options: a.continue_from(p, "periodic", **o))
+        seconds, _, branch = timed(lambda a=auto, p=point, o=options: a.continue_from(p, "periodic", **o))
         last = branch[-1]
         if math.isclose(last.value, end, rel_tol=0.05) and math.isclose(
             last.period, true_period(last.value), rel_tol=1e-6
@@ -118,7 +112,7 @@ def _their_hopf_curve():
     for step in (0.01, -0.01):
         auto, point = _saturating_hopf()
         options = {"second": "c", "ds": step, "dsmax": 0.1, "parmin": 0.05, "parmax": 0.905}
-        total += _timed(lambda a=auto, p=point, o=options: a.continue_from(p, "two-parameter", **o))[1]
+        total += timed(lambda a=auto, p=point, o=options: a.continue_from(p, "two-parameter", **o)).seconds
     return total
 
 
@@ -131,15 +125,15 @@ def _our_hopf_curve():
 
 
 def _row(what, ours, theirs, target):
+    """Short runs are taken in turn, so that both sides meet the same load."""
     seconds = best_time(ours, 3)
-    measured = f"{seconds:.3f} s"
-    if theirs and find_spec("xpplab"):
-        other = theirs()
-        other = min(other, theirs(), theirs()) if other and other < 1 else other
-        measured += (
-            f"; xpplab {other:.3f} s, {other / seconds:.2f} times ours" if other else "; xpplab failed"
-        )
-    return Row(what, measured, target)
+    if not (theirs and find_spec("xpplab")):
+        return Row(what, f"{seconds:.3f} s", target)
+    if not (other := theirs()):
+        return Row(what, f"{seconds:.3f} s; xpplab failed", target)
+    for _ in range(min(int(1 / other), 20)):
+        seconds, other = min(seconds, timed(ours).seconds), min(other, theirs())
+    return Row(what, f"{seconds:.3f} s; xpplab {other:.3f} s, {other / seconds:.2f} times ours", target)
 
 
 def run():
@@ -148,7 +142,7 @@ def run():
             "Anchovy equilibrium diagram, six branches",
             lambda: equilibrium_diagram(COMPETITION, ANCHOVY, Q_AXIS),
             _their_equilibria,
-            "about 0.2 s; no slower than xpplab",
+            "about 0.2 s; twice as fast as xpplab",
         ),
         (
             "Saturating cycles to A = 0.05",
@@ -166,7 +160,7 @@ def run():
             "Saturating Hopf curve from a given point",
             _our_hopf_curve,
             _their_hopf_curve,
-            "no slower than xpplab",
+            "twice as fast as xpplab",
         ),
         (
             "All curves of that plane, from the axes alone",

@@ -27,9 +27,4 @@ def timed(work):
 def best_time(work, repeats=5):
     """The shortest of several runs in seconds, after one run that warms caches."""
     work()
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return min(times)
+    return min(timed(work).seconds for _ in range(repeats))

@@ -10,16 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Complexes, Floats
-from engine.continuation.codim2.kernels import NUDGE, critical_pairs, step_and_tangent, with_conditions
+from engine.continuation.codim2.kernels import (
+    MOST_ITERATIONS,
+    NUDGE,
+    correct_hopf,
+    critical_pairs,
+    has_converged,
+    step_and_tangent,
+    with_conditions,
+)
 from engine.continuation.equilibria.corrector import examine
 from engine.continuation.equilibria.faces import Face, FaceEquilibrium, drawn_speed
 from engine.continuation.follower import ContinuationProblem, Point
 from engine.continuation.results import BifurcationKind
 from engine.continuation.stops import Stop
 
-_MOST_ITERATIONS = 10
-_CONVERGED = 1e-11  # the length of a Newton step
-_NOISE = 1e-8  # shorter steps that have stopped shrinking are rounding
 _FAR, _ESCAPED = 2.4, 3  # chart coordinates: outside any plot, and where a stall means unbounded growth
 _NEAR_EDGE = 1e-3  # a stall this near the edge of the plane is that edge
 _NEARLY_VANISHED = 1e-3  # the share of their typical sizes below which states have ended a stalled curve
@@ -43,6 +48,7 @@ class Critical(NamedTuple):
 
 
 CurvePoint = Point[Critical]
+Solved = tuple[Floats, Floats, Floats, FaceEquilibrium]  # the unknowns, the tangent, the rows and the facts
 
 
 class CurveProblem(ContinuationProblem[Critical]):
@@ -71,30 +77,43 @@ class CurveProblem(ContinuationProblem[Critical]):
         """Rows of derivatives, each ending in its residual."""
         return with_conditions(stencil.rows[0], np.array(self.condition(stencil, auxiliary), ndmin=2))
 
+    def _stencil(self, unknowns: Floats) -> Stencil:
+        return Stencil(*examine(self.face.system, self.face.chart, unknowns + self._offsets))
+
     @np.errstate(all="ignore")
-    def solve(self, guess: Floats, normal: Floats | None, auxiliary: Any) -> CurvePoint | None:
-        """Without a normal, the nearest point of the curve."""
-        face, unknowns, previous = self.face, guess, 1.0
-        for _ in range(_MOST_ITERATIONS):
-            stencil = Stencil(*examine(face.system, face.chart, unknowns + self._offsets))
-            try:
-                rows = self.equations(stencil, auxiliary)
-                if normal is None:
-                    slopes = rows[:, :-1]
-                    normal = np.linalg.svd(slopes / abs(slopes).max(axis=1, keepdims=True))[2][-1].copy()
-            except np.linalg.LinAlgError:
-                return None
-            length, step, tangent = step_and_tangent(rows, normal)
-            if length < _CONVERGED or 0.3 * previous < length < _NOISE:
+    def newton(self, guess: Floats, normal: Floats, auxiliary: Any) -> Solved | None:
+        unknowns, previous = guess, 1.0
+        for _ in range(MOST_ITERATIONS):
+            stencil = self._stencil(unknowns)
+            length, step, tangent = step_and_tangent(self.equations(stencil, auxiliary), normal)
+            if has_converged(length, previous):
                 equilibrium = FaceEquilibrium(stencil.points[0], stencil.rates[0], stencil.spectra[0])
-                facts = self.describe(equilibrium, stencil.rows[0], auxiliary)
-                test_functions = face.growth(facts.others)
-                test_functions.sort()
-                return Point(unknowns, tangent, self._weights, test_functions, facts)
+                return unknowns, tangent, stencil.rows[0], equilibrium
             if not length < previous:
                 return None
             unknowns, previous = unknowns + step, length
         return None
+
+    @np.errstate(all="ignore")
+    def _direction(self, guess: Floats, auxiliary: Any) -> Floats:
+        slopes = self.equations(self._stencil(guess), auxiliary)[:, :-1]
+        return np.array(np.linalg.svd(slopes / abs(slopes).max(axis=1, keepdims=True))[2][-1])
+
+    def solve(self, guess: Floats, normal: Floats | None, auxiliary: Any) -> CurvePoint | None:
+        """Without a normal, the nearest point of the curve."""
+        try:
+            solved = self.newton(
+                guess, self._direction(guess, auxiliary) if normal is None else normal, auxiliary
+            )
+        except np.linalg.LinAlgError:
+            return None
+        if solved is None:
+            return None
+        unknowns, tangent, rows, equilibrium = solved
+        facts = self.describe(equilibrium, rows, auxiliary)
+        test_functions = self.face.growth(facts.others)
+        test_functions.sort()
+        return Point(unknowns, tangent, self._weights, test_functions, facts)
 
     def correct(self, base: CurvePoint, guess: Floats, normal: Floats) -> CurvePoint | None:
         return self.solve(guess, normal if normal.dot(base.tangent) >= 0 else -normal, base.facts.auxiliary)
@@ -220,6 +239,12 @@ class HopfCurve(CurveProblem):
 
     def condition(self, stencil: Stencil, auxiliary: Any) -> Floats:
         return critical_pairs(stencil.spectra, self.face.size, self.face.system.discrete, float(auxiliary))[1]
+
+    def newton(self, guess: Floats, normal: Floats, auxiliary: Any) -> Solved | None:
+        converged, unknowns, tangent, rows, point, rates, spectrum = correct_hopf(
+            self.face.system, self.face.chart, self._offsets, guess, normal, float(auxiliary)
+        )
+        return (unknowns, tangent, rows, FaceEquilibrium(point, rates, spectrum)) if converged else None
 
     def describe(self, equilibrium: FaceEquilibrium, rows: Floats, auxiliary: Any) -> Critical:
         spectrum, face = equilibrium.spectrum, self.face

@@ -55,6 +55,10 @@ class CurveTracer:
     def __init__(self, problem: CurveProblem, budget: Budget) -> None:
         self.problem, self.face, self.budget = problem, problem.face, budget
         self._forms: dict[bytes, HopfNormalForm] = {}
+        self._margins: list[Callable[[CurvePoint], float]] = [
+            *(partial(_state_margin, i, 1e-12 * self.face.scale.item(i)) for i in self.face.signed.tolist()),
+            *(partial(_held_margin, i) for i in self.face.held.tolist()),
+        ]
 
     def form(self, point: CurvePoint) -> HopfNormalForm:
         """The normal form at a point of a Hopf or Neimark-Sacker curve."""
@@ -63,7 +67,10 @@ class CurveTracer:
             product = max(point.facts.auxiliary, 1e-300)
             real = -product / 2 if face.system.discrete else 0.0
             value = complex(real, math.sqrt(max(product - real**2, 1e-300)))
-            states, values = face.states(point.facts.equilibrium.point), face.sweep.at(point.unknowns[-2:])
+            states, values = (
+                face.states(point.facts.equilibrium.point),
+                face.sweep.at(point.unknowns[-2:].tolist()),
+            )
             self._forms[key] = hopf_normal_form(face, states, values, value)
         return self._forms[key]
 
@@ -103,16 +110,12 @@ class CurveTracer:
 
     def _character(self, point: CurvePoint) -> tuple[Criticality | None, bool]:
         criticality = self.form(point).criticality if isinstance(self.problem, HopfCurve) else None
-        return criticality, bool((point.test_functions <= 0).all())
+        return criticality, all(rate <= 0 for rate in point.test_functions.tolist())
 
     def _ends(self, step: Step[Critical]) -> Iterator[_End]:
         """Where the equilibrium stops being feasible, and where a Hopf pair turns real."""
         face = self.face
-        margins: list[Callable[[CurvePoint], float]] = [
-            *(partial(_state_margin, i, 1e-12 * face.scale[i]) for i in face.signed.tolist()),
-            *(partial(_held_margin, i) for i in face.held.tolist()),
-        ]
-        edges = [step.any_zero(margin) for margin in margins if step.changes_sign(margin)]
+        edges = [step.any_zero(margin) for margin in self._margins if step.changes_sign(margin)]
         yield from ((zero, None, "boundary") for zero in edges)
         if isinstance(self.problem, HopfCurve):
             if step.changes_sign(lambda point: point.facts.auxiliary):
@@ -195,7 +198,7 @@ class CurveTracer:
 
 
 def _state_margin(i: int, rounding: float, point: CurvePoint) -> float:
-    return float(point.facts.equilibrium.point[i] + rounding)
+    return point.facts.equilibrium.point.item(i) + rounding
 
 
 def _held_margin(i: int, point: CurvePoint) -> float:

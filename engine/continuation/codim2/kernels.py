@@ -6,10 +6,21 @@ import math
 import numpy as np
 
 from engine.arrays import Complexes, Floats, Ints
-from engine.continuation.equilibria.corrector import newton_step, unit_tangent
-from engine.jit import kernel
+from engine.continuation.equilibria.corrector import Chart, examine, newton_step, unit_tangent
+from engine.jit import inner_kernel, kernel
+from engine.linear import copy
+from engine.model.compiled import System
 
 NUDGE = 2e-6  # of the central differences
+MOST_ITERATIONS = 10
+_CONVERGED = 1e-11  # the length of a Newton step
+_NOISE = 1e-8  # shorter steps that have stopped shrinking are rounding
+
+
+@inner_kernel
+def has_converged(length: float, previous: float) -> bool:
+    """Given the lengths of the last two Newton steps."""
+    return length < _CONVERGED or 0.3 * previous < length < _NOISE
 
 
 @kernel
@@ -68,3 +79,28 @@ def critical_pairs(
                     least, conditions[k], products[k] = misfit, condition.real, both.real
                     places[k, 0], places[k, 1] = a, b
     return places, conditions, products
+
+
+@kernel
+def correct_hopf(
+    system: System, chart: Chart, offsets: Floats, guess: Floats, normal: Floats, product: float
+) -> tuple[bool, Floats, Floats, Floats, Floats, Floats, Complexes]:
+    """`CurveProblem.newton` for a Hopf curve, with whether it converged in front."""
+    size, count = len(guess), len(offsets)
+    unknowns, places, conditions = np.zeros(size), np.zeros((count, size)), np.zeros((1, count))
+    copy(guess, unknowns)
+    previous = 1.0
+    for _ in range(MOST_ITERATIONS):
+        for k in range(count):
+            for b in range(size):
+                places[k, b] = unknowns[b] + offsets[k, b]
+        rows, points, rates, spectra = examine(system, chart, places)
+        copy(critical_pairs(spectra, len(chart.present), system.discrete, product)[1], conditions[0])
+        length, step, tangent = step_and_tangent(with_conditions(rows[0], conditions), normal)
+        converged = has_converged(length, previous)
+        if converged or not length < previous:
+            break
+        for b in range(size):
+            unknowns[b] += step[b]
+        previous = length
+    return converged, unknowns, tangent, rows[0], points[0], rates[0], spectra[0]

@@ -5,6 +5,7 @@ Each is the zero of a test function (Kuznetsov 2004).
 
 import math
 from dataclasses import dataclass, replace
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,18 @@ def _branch_point_test(point: EquilibriumPoint) -> float:
     return point.facts.determinant
 
 
+def _is_sharp(before: EquilibriumPoint, after: EquilibriumPoint) -> bool:
+    return bool(before.tangent.dot(after.tangent) < _CORNER_COSINE)
+
+
+def is_uneventful(face: Face, before: EquilibriumPoint, after: EquilibriumPoint) -> bool:
+    """A quick test that most steps pass."""
+    signs = [
+        product < 0 for product in map(mul, before.test_functions.tolist(), after.test_functions.tolist())
+    ]
+    return not (any(signs) or len(face.held) or _is_sharp(before, after))
+
+
 class EventFinder:
     def __init__(
         self, problem: EquilibriumProblem, before: EquilibriumPoint, after: EquilibriumPoint
@@ -50,11 +63,10 @@ class EventFinder:
     def events(self) -> list[Event]:
         """In order along the step. Raises NotLocated if one cannot be located."""
         step, face = self.step, self.face
-        if step.before.tangent.dot(step.after.tangent) < _CORNER_COSINE and step.length < _CORNER:
+        if _is_sharp(step.before, step.after) and step.length < _CORNER:
             changed = step.changes_sign(fold_test) or step.changes_sign(self._growth)
             return [self._event(Zero(0.0, step.before, False), "border")] if changed else []
-        tests = zip(step.before.test_functions.tolist(), step.after.test_functions.tolist(), strict=True)
-        if not [old for old, new in tests if old * new < 0] and not len(face.held):
+        if is_uneventful(face, step.before, step.after):
             return []
         found = self._face_events()
         if step.changes_sign(_branch_point_test):

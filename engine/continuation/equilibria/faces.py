@@ -90,6 +90,9 @@ class Face:
             np.array([[axis.low, axis.high] for axis in sweep.axes], dtype=float),
             np.array([axis.log for axis in sweep.axes]),
         )
+        self._placing = list(
+            zip(self.present.tolist(), self.chart.centres.tolist(), self.chart.widths.tolist(), strict=True)
+        )
         self._singular = singular[self.present]
         self._rounded = np.where(singular, 0.0, self.scale)
 
@@ -102,8 +105,8 @@ class Face:
         return equilibrium_name(self.sweep.model, self.absent_names)
 
     def unknowns(self, point: Floats, position: Sequence[float] | Floats) -> Floats:
-        present = np.arcsinh((point[self.present] - self.chart.centres) / self.chart.widths) / 3
-        return np.concatenate((present, position))
+        present = [math.asinh((point.item(i) - centre) / width) / 3 for i, centre, width in self._placing]
+        return np.array([*present, *position], float)
 
     def equilibrium(self, unknowns: Floats) -> FaceEquilibrium:
         _, points, rates, spectra = examine(self.system, self.chart, unknowns[None])

@@ -5,6 +5,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import zgesvd
 
 from engine.arrays import Complexes, Floats, Ints
 from engine.continuation.equilibria.faces import Face
@@ -142,7 +143,7 @@ def hopf_normal_form(face: Face, states: Floats, values: Floats, eigenvalue: com
     )
     if not (finite and frequency):
         return HopfNormalForm(frequency, math.nan, 0.0, vector)
-    left, singular, right = np.linalg.svd(shifted)
+    left, singular, right, _ = zgesvd(shifted)  # NumPy's wrapper would take longer than the work
     q, p = right[-1].conj(), left[:, -1].conj()
     _normalise(q, p, kept, units, root.conjugate() / 2 if discrete else complex(0.5 / frequency), vector)
     shifts = (1 + 0j, root**2) if discrete else (0j, 2 * root)

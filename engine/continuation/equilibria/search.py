@@ -12,7 +12,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.budget import Budget
 from engine.continuation.equilibria.branch import EquilibriumPoint, EquilibriumProblem
-from engine.continuation.equilibria.events import Event, EventFinder
+from engine.continuation.equilibria.events import Event, EventFinder, is_uneventful
 from engine.continuation.equilibria.faces import Face
 from engine.continuation.follower import Follower
 from engine.continuation.locating import NotLocated
@@ -119,22 +119,26 @@ class BranchSearch:
         points, special = [start], [False]
         follower = Follower(problem, start, self.budget)
         for before, after in follower:
-            finder = EventFinder(problem, before, after)
-            try:
-                events = finder.events()
-                for k, event in enumerate(events):
-                    if k and (event.share - events[k - 1].share) * finder.step.length > _SAME_POSITION:
-                        points.append(finder.step.at((event.share + events[k - 1].share) / 2))
-                        special.append(False)
-                    points.append(event.point)
-                    special.append(True)
-                self.events += events
-            except NotLocated:
-                self.reasons.add("not-located")
+            if not is_uneventful(problem.face, before, after):
+                self._add_events(EventFinder(problem, before, after), points, special)
             if not problem.is_released(after):
                 points.append(after)
                 special.append(False)
         return points, special, follower.stop
+
+    def _add_events(self, finder: EventFinder, points: list[EquilibriumPoint], special: list[bool]) -> None:
+        """With a plain point between any two."""
+        try:
+            events = finder.events()
+            for k, event in enumerate(events):
+                if k and (event.share - events[k - 1].share) * finder.step.length > _SAME_POSITION:
+                    points.append(finder.step.at((event.share + events[k - 1].share) / 2))
+                    special.append(False)
+                points.append(event.point)
+                special.append(True)
+            self.events += events
+        except NotLocated:
+            self.reasons.add("not-located")
 
 
 def _branch(
