@@ -22,7 +22,7 @@ with own_engine():
     from bionomic.analyses.manage import Management, manage
     from bionomic.analyses.optimal import OptimalPath, optimal
     from bionomic.analyses.reference import ReferencePoint, References, reference
-    from bionomic.analyses.regions import BifurcationCurve, Regions, regions
+    from bionomic.analyses.regions import BifurcationCurve, Border, Regions, regions
     from bionomic.analyses.simulate import Simulation, simulate
     from bionomic.analyses.state_space import StateSpaceFit
     from bionomic.models import Description, describe, load_model
@@ -37,6 +37,7 @@ __all__ = [
     "Axis",
     "Bifurcation",
     "BifurcationCurve",
+    "Border",
     "Branch",
     "Branches",
     "Connection",

@@ -11,15 +11,18 @@ _THREADS = min(4, os.cpu_count() or 1)
 
 def in_chunks(work: Callable[[slice], object], count: int, size: int, budget: Budget | None = None) -> bool:
     """Call `work` on slices that cover `count` rows. False if the budget ended with some left out."""
+    starts = iter(range(0, count, size))
 
-    def run(start: int) -> bool:
-        if budget is not None and budget.spent:
-            return False
-        work(slice(start, min(start + size, count)))
+    def run() -> bool:
+        for start in starts:
+            if budget is not None and budget.spent:
+                return False
+            work(slice(start, min(start + size, count)))
         return True
 
-    starts = range(0, count, size)
-    if len(starts) < 2:
-        return all(map(run, starts))
-    with ThreadPoolExecutor(_THREADS) as threads:
-        return all(list(threads.map(run, starts)))
+    helpers = min(_THREADS, -(-count // size)) - 1
+    if helpers < 1:
+        return run()
+    with ThreadPoolExecutor(helpers) as threads:
+        others = [threads.submit(run) for _ in range(helpers)]
+        return all([run(), *(other.result() for other in others)])

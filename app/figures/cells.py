@@ -14,9 +14,18 @@ _LEAST_DEPTH = 0.012  # of the map's width: a thinner region has no room for its
 
 
 def cell_traces(
-    x: Floats, y: Floats, cells: Ints, labels: Sequence[str], fills: Sequence[str], style: Style
+    x: Floats,
+    y: Floats,
+    cells: Ints,
+    labels: Sequence[str],
+    fills: Sequence[str],
+    style: Style,
+    width: int = 44,
 ) -> list[Trace]:
-    """`cells[j, i]` indexes `labels`. The page's script turns `meta.labels` into each cell's hover text."""
+    """`cells[j, i]` indexes `labels`. The page's script turns `meta.labels` into each cell's hover text.
+
+    The keys for the legend follow the map, and their lines have that `width`.
+    """
     count = len(labels)
     heatmap = {
         "type": "heatmap",
@@ -36,7 +45,7 @@ def cell_traces(
             "x": [None],
             "y": [None],
             "mode": "markers",
-            "name": wrapped(label),
+            "name": wrapped(label, width),
             "marker": marker | {"color": fill},
         }
         for label, fill in zip(labels, fills, strict=True)
@@ -54,9 +63,9 @@ def cell_marks(
     """Annotations that write each label's mark deep inside its region, so that colour is not alone."""
     annotations = []
     for index, mark in enumerate(marks):
-        core, depth = _core(cells == index)
-        if depth > _LEAST_DEPTH * len(x):
-            rows, columns = np.nonzero(core)
+        depth = depths(cells == index)
+        if depth.max() - 1 > _LEAST_DEPTH * len(x):
+            rows, columns = np.nonzero(depth == depth.max())
             row, column = rows[len(rows) // 2], columns[len(rows) // 2]
             place = {"x": position(axes[0], x[column]), "y": position(axes[1], y[row])}
             font = {"size": style.size(13), "color": style.ink, "weight": 600}
@@ -69,12 +78,11 @@ def position(axis: Axis, value: float) -> float:
     return float(np.log10(value) if axis.log else value)
 
 
-def _core(region: Bools) -> tuple[Bools, int]:
-    """What is left of a region just before it is worn away from all sides, and how many rounds that took."""
-    depth = 0
-    while True:
-        padded = np.pad(region, 1)
-        inner = region & padded[2:, 1:-1] & padded[:-2, 1:-1] & padded[1:-1, 2:] & padded[1:-1, :-2]
-        if not inner.any():
-            return region, depth
-        region, depth = inner, depth + 1
+def depths(region: Bools) -> Ints:
+    """How many rounds it takes to wear each cell away, from all sides."""
+    left = np.pad(region, 1)
+    found, inner = np.zeros(region.shape, dtype=np.int64), left[1:-1, 1:-1]
+    while inner.any():
+        found += inner
+        inner &= left[2:, 1:-1] & left[:-2, 1:-1] & left[1:-1, 2:] & left[1:-1, :-2]
+    return found

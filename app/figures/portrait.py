@@ -10,7 +10,7 @@ from app.figures.arrays import packed
 from app.figures.cells import cell_marks, cell_traces, numbered
 from app.figures.frames import framed_axis, scene
 from app.figures.orbits import Space, cycle_trace, equilibrium_traces, listed_once, trajectory_traces
-from app.figures.regimes import best_first, regime_fills
+from app.figures.regimes import regime_fills, safest_first
 from app.figures.style import Figure, Trace, escaped, translucent, wrapped
 from app.language import _
 from app.wording.outcomes import attractor_names
@@ -99,11 +99,13 @@ def plane_figure(space: Space, contents: Contents, backdrop: Backdrop) -> Figure
 
 def basin_figure(space: Space, contents: Contents, basins: BasinMap, backdrop: Backdrop) -> Figure:
     """In a slice through more states, orbits leave the plane, so only their starts are drawn."""
-    order, cells = best_first([[attractor.outcome] for attractor in basins.attractors], basins.cells)
+    order, cells = safest_first(
+        [[attractor.outcome] for attractor in basins.attractors], basins.cells, space.names.model
+    )
     attractors = [basins.attractors[k] for k in order]
     style, grid = space.style, (basins.x_values, basins.y_values, cells)
     labels = numbered(attractor_names(attractors, space.names))
-    fills = regime_fills([[attractor.outcome] for attractor in attractors], style)
+    fills = regime_fills([[attractor.outcome] for attractor in attractors], space.names.model, style)
     traces = [*cell_traces(*grid, labels, fills, style), *(_curve(space, curve) for curve in basins.curves)]
     if len(space.names.model.states) == 2:
         traces += [*_rough_edges(space, backdrop), *_orbits(space, contents), *_remarks(space, backdrop)]

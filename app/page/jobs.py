@@ -14,7 +14,7 @@ from app.wording.jobs import failure_text
 from engine.budget import Budget
 from engine.model.compiled import prepare, prepare_each
 from engine.runtime import JobStatus
-from engine.runtime.call import Call
+from engine.runtime.call import Call, is_unfinished
 
 Result = TypeVar("Result")
 
@@ -187,6 +187,8 @@ def _report(status: JobStatus[Any], label: str) -> JobReport | None:
             return {"state": "refused", "text": error_text(status.error)}
         case "failed":
             return {"state": "failed", "text": failure_text(status.reason)}
-    if getattr(status.result, "partial", False):
+    if is_unfinished(status.result):
         return {"state": "partial", "text": _("{task}: unfinished, so the result is partial.", task=label)}
+    if getattr(status.result, "partial", False):
+        return {"state": "incomplete", "text": _("{task}: something may be missing.", task=label)}
     return None

@@ -13,7 +13,8 @@ Part = tuple[str] | tuple[str, object]
 
 
 class JobReport(TypedDict):
-    state: Literal["running", "busy", "cancelled", "partial", "refused", "failed"]
+    # Another run may complete a "partial" result, but not an "incomplete" one.
+    state: Literal["running", "busy", "cancelled", "partial", "incomplete", "refused", "failed"]
     text: str
     fraction: NotRequired[float]
     deferred: NotRequired[bool]  # it starts once the sliders rest

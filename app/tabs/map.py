@@ -1,6 +1,7 @@
 """Map: the long run over two parameters."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,27 +12,37 @@ from app.components.clicks import clicked, snapped, zoomed
 from app.components.controls import button, choice, toggle
 from app.components.layout import card, group, hint, note
 from app.components.plot import plot
-from app.components.tables import button_cell, cell, data_table, grid_table
+from app.components.tables import Table, button_cell, cell, data_table, grid_table
 from app.components.widgets import Node
-from app.figures.parameter_map import current_point, period_classes, period_figure, region_figure
+from app.figures.parameter_map import Picture, map_figure, map_overlay, period_picture, region_picture
 from app.language import N_, _, number
 from app.page import Tab, View
 from app.page.panel import model_key
 from app.scenario import Scenario, edited
+from app.serving import crowding, runtime
+from app.serving.solvers import remainder
 from app.wording.bifurcations import bifurcation_name, curve_meaning
 from app.wording.dynamics import totals_text
 from app.wording.glossary import explanation
+from app.wording.names import Names
 from app.wording.outcomes import region_labels
 from app.wording.stops import partial_warning
 from app.wording.undetermined import map_warnings
+from bionomic.wording.borders import bare_border_lines
+from engine.continuation.borders import BorderReason, period_borders, regime_borders
 from engine.continuation.curves import curve_map
 from engine.continuation.results import CurveMap
 from engine.dynamics.orbits import period_map
-from engine.dynamics.regions import region_map
+from engine.dynamics.regions import SKETCH_GRID, region_map, region_sketch
+from engine.dynamics.results import PeriodMap, RegionMap
+from engine.model import Axis
+from engine.model.compiled import is_compiled
+from engine.model.in_use import model_in_use
 
 _KEYS = ("x", "y")
 _GRIDS = {False: 129, True: 257}
 _SEASONAL_GRIDS = {False: 33, True: 65}  # where each step is an integration
+_SKETCH_SECONDS = 0.06
 
 
 def _layout(view: View) -> Node:
@@ -67,11 +78,13 @@ def _layout(view: View) -> Node:
             height=420,
             tools=tools,
             jobs=["map", "curves"],
+            footer="map-remarks",
             on_click="map-click",
             on_zoom="map-zoom",
             terms={"period": _("Period"), "chaos": _("Chaos")} if view.model.discrete else None,
             hint=_(
-                "Click to set both parameters. Drag to zoom in and recalculate, and double-click to zoom out."
+                "Colours run from steady (blue) through swings (yellow) to loss (red). Click to set both "
+                "parameters. Drag to zoom in, and double-click to zoom out."
             ),
         ),
         card(_("Curves and special points"), html.Div(id="map-points")),
@@ -83,64 +96,101 @@ def _draw(view: View) -> None:
     if "y" not in scenario.axes:
         return
     x, y = (scenario.axes[key] for key in _KEYS)
-    fixed = held_fixed(view.parameters, x, y)
-    grid = (_SEASONAL_GRIDS if view.model.period else _GRIDS)[view.option("fine", False)]
+    plane = held_fixed(view.parameters, x, y), x, y
     patient: dict[str, Any] = {
         "later": True,
         "ignoring": [scenario.path_of(x.name), scenario.path_of(y.name)],
     }
-    filling: dict[str, Any] = patient | {"label": _("Filling in the map"), "seconds": 180, "grid": grid}
-    periods = regions = None
-    if view.model.discrete and view.option("map", "periods") != "outcomes":
-        periods = view.job("map", period_map, view.model, fixed, scenario.starts[0], x, y, **filling)
-    else:
-        regions = view.job(
-            "map", region_map, view.started_model, fixed, x, y, threshold=scenario.threshold, **filling
-        )
+    found = _filled(view, *plane, patient)
     curves = view.job(
-        "curves",
-        curve_map,
-        view.started_model,
-        fixed,
-        x,
-        y,
-        label=_("Tracing the curves"),
-        seconds=120,
-        **patient,
+        "curves", curve_map, view.started_model, *plane, label=_("Tracing the curves"), seconds=120, **patient
     )
-    unsure = [note(text, "warning") for text in map_warnings(regions)]
-    levels = map(hint, totals_text(curves.totals if curves else ()))
-    view.put("map-notes", [out_of_range(scenario, names, *_KEYS), *unsure, *levels])
+    view.put("map-notes", out_of_range(scenario, names, *_KEYS))
     view.put("map-points", _points(view, curves) if curves else None)
-    hidden, titles = (
-        view.option("hidden-curves", False),
-        [names.title(x.name), names.title(y.name), _("Outcome")],
-    )
-    layers: list[np.ndarray] = []
-    if periods:
-        figure = period_figure(periods, curves, names, view.style, hidden=hidden)
-        _kinds, cells, labels = period_classes(periods)
-        layers, titles = (
-            [periods.periods.clip(0), periods.lyapunov],
-            [*titles, _("Period"), _("Lyapunov exponent")],
-        )
-        values = periods.x_values, periods.y_values
-    elif regions:
-        figure = region_figure(regions, curves, names, view.style, hidden=hidden)
-        cells, labels, values = (
-            regions.cells,
-            region_labels(regions, names),
-            (regions.x_values, regions.y_values),
-        )
-    else:
+    if found is None:
         return
+    picture = (
+        period_picture(found, view.style)
+        if isinstance(found, PeriodMap)
+        else region_picture(found, names, view.style)
+    )
+    view.put("map-remarks", _remarks(view, picture, curves))
     view.plot(
         "map",
-        figure,
-        overlay=current_point(x, y, [view.parameters[x.name], view.parameters[y.name]], view.style),
-        summary=_("The regions are: {outcomes}.", outcomes="; ".join(labels)),
-        table=lambda: grid_table(titles, *values, np.array(labels)[cells], *layers),
+        map_figure(picture, curves, names, view.style, hidden=view.option("hidden-curves", False)),
+        overlay=map_overlay(
+            picture, curves, [view.parameters[x.name], view.parameters[y.name]], names, view.style
+        ),
+        summary=_("The regions are: {outcomes}.", outcomes="; ".join(picture.labels)),
+        table=lambda: _table(picture, names),
     )
+
+
+def _filled(
+    view: View, fixed: dict[str, float], x: Axis, y: Axis, patient: dict[str, Any]
+) -> RegionMap | PeriodMap | None:
+    """The map as far as its job has come. Until that has something to show, a sketch made here and now."""
+    scenario, model = view.scenario, view.started_model
+    filling: dict[str, Any] = patient | {
+        "label": _("Filling in the map"),
+        "seconds": 180,
+        "grid": (_SEASONAL_GRIDS if model.period else _GRIDS)[view.option("fine", False)],
+    }
+    sketch = partial(runtime().compute, seconds=_SKETCH_SECONDS)
+    found: RegionMap | PeriodMap | None
+    if view.model.discrete and view.option("map", "periods") != "outcomes":
+        arguments = view.model, fixed, scenario.starts[0], x, y
+        found = view.job("map", period_map, *arguments, **filling)
+        sketch = partial(sketch, period_map, *arguments, grid=SKETCH_GRID)
+    else:
+        found = view.job("map", region_map, model, fixed, x, y, threshold=scenario.threshold, **filling)
+        sketch = partial(sketch, region_sketch, model, fixed, x, y, threshold=scenario.threshold)
+    if found or not view.jobs.pending("map") or crowding.is_crowded or remainder.done is not None:
+        return found
+    # No symbolic work is done in a request.
+    ready = model is view.model and is_compiled(model_in_use(model, fixed, [x.name, y.name]))
+    return replace(sketch(), partial=True, partial_reasons=("preview",)) if ready else None
+
+
+def _remarks(view: View, picture: Picture, curves: CurveMap | None) -> Node:
+    """They follow the map, which would otherwise jump as they come and go."""
+    found = picture.result
+    if "preview" in found.partial_reasons:
+        return hint(_("This is a rough sketch: thin regions may be missing."))
+    texts = list(totals_text(curves.totals if curves else ()))
+    if specks := [label for label, seen in zip(picture.labels, picture.listed, strict=True) if not seen]:
+        texts.append(_("In specks too small to see: {outcomes}.", outcomes="; ".join(specks)))
+    if curves and not found.partial and "preview" not in curves.partial_reasons:
+        texts += bare_border_lines(_bare_borders(view, picture, curves), _)
+    return [*(note(text, "warning") for text in map_warnings(found)), *map(hint, texts)]
+
+
+def _bare_borders(view: View, picture: Picture, curves: CurveMap) -> list[tuple[BorderReason, str, str]]:
+    found = picture.result
+    if isinstance(found, PeriodMap):
+        pairs = [(each.reason, *each.between) for each in period_borders(found, picture.cells, curves)]
+    else:
+        shown = dict(zip(found.cells.ravel().tolist(), picture.cells.ravel().tolist(), strict=True))
+        borders = regime_borders(found, curves, view.model.discrete or bool(view.model.period))
+        sides = [(each.reason, [shown[k] for k in each.between]) for each in borders]
+        pairs = [(reason, min(both), max(both)) for reason, both in sides]
+    return [
+        (reason, picture.marks[one], picture.marks[other])
+        for reason, one, other in sorted(pairs)
+        if one != other and picture.listed[one] and picture.listed[other]
+    ]
+
+
+def _table(picture: Picture, names: Names) -> Table:
+    found = picture.result
+    titles, values = (
+        [names.title(found.x.name), names.title(found.y.name), _("Outcome")],
+        (found.x_values, found.y_values),
+    )
+    if isinstance(found, RegionMap):
+        return grid_table(titles, *values, np.array(region_labels(found, names))[found.cells])
+    columns = np.array(picture.words)[picture.cells], found.periods.clip(0), found.lyapunov
+    return grid_table([*titles, _("Period"), _("Lyapunov exponent")], *values, *columns)
 
 
 def _points(view: View, found: CurveMap) -> Node:

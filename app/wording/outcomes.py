@@ -65,6 +65,12 @@ def regime_name(outcomes: Sequence[Outcome], names: Names) -> str:
     return text[0].upper() + text[1:]
 
 
+def brief_regime_name(outcomes: Sequence[Outcome], names: Names) -> str:
+    """To be written on a map."""
+    text = alternatives(outcomes, names)
+    return text[0].upper() + text[1:]
+
+
 def region_labels(regions: RegionMap, names: Names) -> list[str]:
     return [regime_name(regime.outcomes, names) for regime in regions.regimes]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from app.language import N_, _
 from app.wording.stops import partial_warning
 from bionomic.wording.undetermined import ADVICE, undetermined_cells
-from engine.dynamics.results import BasinMap, Fate, Reason, RegionMap
+from engine.dynamics.results import BasinMap, Fate, PeriodMap, Reason, RegionMap
 
 _STOPS: dict[Reason, str] = {
     "step-limit": N_(
@@ -27,11 +27,11 @@ def why_undetermined(fates: Iterable[Fate]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(_(ADVICE[fate.reason]) for fate in fates if fate.reason))
 
 
-def map_warnings(found: RegionMap | BasinMap | None) -> list[str]:
+def map_warnings(found: RegionMap | BasinMap | PeriodMap | None) -> list[str]:
     """Why it is partial, and why any of its cells are undetermined."""
     if found is None:
         return []
-    labels = found.regimes if isinstance(found, RegionMap) else found.attractors
+    labels = found.regimes if isinstance(found, RegionMap) else getattr(found, "attractors", ())
     texts = undetermined_cells((reason for label in labels for reason in label.reasons), _)
     return [partial, *texts] if (partial := partial_warning(found.partial_reasons)) else texts
 

@@ -8,11 +8,13 @@ from bionomic.inputs import SECONDS, Values, Vary, allowance, axes, number, sett
 from bionomic.isolation import own_engine
 from bionomic.models import ModelSource
 from bionomic.results import Result
+from bionomic.wording.borders import WHY_BARE, bare_border_lines
 from bionomic.wording.completeness import totals_text
 from bionomic.wording.stops import partial_lines
 from bionomic.wording.tables import table
 from bionomic.wording.undetermined import undetermined_cells
 from engine.arrays import Floats, Ints
+from engine.continuation.borders import BorderReason, regime_borders
 from engine.continuation.results import BifurcationKind, Criticality, Ending
 from engine.continuation.stops import Stop, partial_reasons
 from engine.dynamics.results import Outcome, Reason, Regime
@@ -43,6 +45,20 @@ class BifurcationCurve(Result):
 
 
 @dataclass(frozen=True, repr=False)
+class Border(Result):
+    """All or part of one between two regimes, along which no curve runs."""
+
+    between: tuple[int, int]  # indices of `regimes`
+    reason: BorderReason
+    why: str  # the reason in words
+    share: float  # of all the border between them
+    point: tuple[float, float]  # on it, in the order of the axes
+
+    def __repr__(self) -> str:
+        return f"<Border between {self.between[0]} and {self.between[1]} without a curve: {self.reason}>"
+
+
+@dataclass(frozen=True, repr=False)
 class Regions(Result):
     """`cells[j, i]` indexes `regimes` and `outcomes` at value i of the first axis and j of the second."""
 
@@ -57,6 +73,7 @@ class Regions(Result):
     partial_reasons: tuple[str, ...]
     undetermined_reasons: tuple[tuple[Reason, ...], ...]  # for each regime
     totals: tuple[Total, ...]  # conserved, and held at their values at the model's start
+    borders_without_curves: tuple[Border, ...] = ()
 
     def __repr__(self) -> str:
         marks, stride = [_MARKS[k % len(_MARKS)] for k in range(len(self.regimes))], 1 + len(self.cells) // 80
@@ -68,6 +85,10 @@ class Regions(Result):
         shares = [f"{(self.cells == k).mean():.1%}" for k in range(len(marks))]
         lines += ["", table(["mark", "share", "regime"], zip(marks, shares, self.regimes, strict=True)), ""]
         lines += totals_text(self.totals)
+        lines += bare_border_lines(
+            (each.reason, marks[each.between[0]], marks[each.between[1]])
+            for each in self.borders_without_curves
+        )
         lines += undetermined_cells(reason for each in self.undetermined_reasons for reason in each)
         return "\n".join(
             [*lines, bifurcation_table(self.bifurcations, self.partial), *partial_lines(self.partial_reasons)]
@@ -114,6 +135,7 @@ def regions(
 
     found = region_map(model, values, x, y, grid=int(grid), budget=allowed)
     curves = curve_map(model, values, x, y, budget=allowed)
+    borders = () if found.partial else regime_borders(found, curves, model.discrete or bool(model.period))
     return Regions(
         parameters=values,
         axes={x.name: found.x_values, y.name: found.y_values},
@@ -126,4 +148,5 @@ def regions(
         totals=curves.totals,
         partial_reasons=partial_reasons([*curves.partial_reasons, *found.partial_reasons]),
         undetermined_reasons=tuple(regime.reasons for regime in found.regimes),
+        borders_without_curves=tuple(Border._of(each, why=WHY_BARE[each.reason]) for each in borders),
     )

@@ -1,12 +1,16 @@
 """A map's attractor along one parameter (the orbit diagram) and over two (periods and chaos)."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from engine.arrays import Floats
+from engine.budget import Budget
 from engine.dynamics.attractors.periods import map_attractors
+from engine.dynamics.attractors.refinement import UNKNOWN
 from engine.dynamics.integrate.coordinates import packed_to_own_units
+from engine.dynamics.plane.samples import Samples, lattice
 from engine.dynamics.results import OrbitDiagram, PeriodMap
 from engine.dynamics.sweep import Sweep, grid_values, parameter_grid
 from engine.errors import InputError
@@ -14,18 +18,27 @@ from engine.model.inputs import start_vector
 from engine.model.schema import Axis, Model
 from engine.parallel import in_chunks
 
+_PREVIEW_STRIDE = 4
+
 
 def _run(
-    sweep: Sweep, cells: Floats, start: Mapping[str, float], rounds: int, kept: int
+    sweep: Sweep,
+    cells: Floats,
+    start: Mapping[str, float],
+    rounds: int,
+    kept: int,
+    budget: Budget | None = None,
 ) -> tuple[Floats, Floats]:
+    """Rows that the budget left out are NaN."""
     if not sweep.model.discrete:
         raise InputError("This diagram needs a model in discrete time.")
     state = start_vector(sweep.model, start)
-    facts, tails = np.empty((len(cells), 3)), np.full((len(cells), kept, len(state)), np.nan)
+    facts, tails = np.full((len(cells), 3), np.nan), np.full((len(cells), kept, len(state)), np.nan)
     in_chunks(
         lambda rows: map_attractors(sweep.system, cells[rows], state, rounds, facts[rows], tails[rows]),
         len(cells),
-        64,
+        min(1 + len(cells) // 32, 64),
+        budget,
     )
     return facts, packed_to_own_units(sweep.system, tails)
 
@@ -54,16 +67,24 @@ def period_map(
     y: Axis,
     *,
     grid: int = 161,
+    budget: Budget | None = None,
 ) -> PeriodMap:
-    sweep = Sweep.in_use(model, parameters, (x, y)).roughly()
+    """Coarser maps are offered to the budget's listener on the way. If it ends, the finest is the result."""
+    budget, sweep = budget or Budget(math.inf), Sweep.in_use(model, parameters, (x, y)).roughly()
     x_values, y_values, cells = parameter_grid(sweep, grid)
-    periods, exponents, chaotic = _run(sweep, cells, start, 10, 0)[0].T.reshape(3, grid, grid)
-    return PeriodMap(
-        sweep.axes[0],
-        sweep.axes[1],
-        x_values,
-        y_values,
-        periods.astype(np.int64),
-        exponents,
-        chaotic.astype(np.int64),
-    )
+    facts, samples = np.zeros((len(cells), 3)), Samples(grid)
+    for stride in (2**level for level in reversed(range(max(1, (grid // 4).bit_length())))):
+        wanted = samples.missing(lattice(grid, stride))
+        facts[wanted] = _run(sweep, cells[wanted], start, 10, 0, budget)[0]
+        done = wanted[~np.isnan(facts[wanted, 0])]
+        samples.add(done, done, stride)
+        reasons = (budget.why_unfinished(),) if stride > 1 or len(done) < len(wanted) else ()
+        copied = samples.filled()
+        shown = np.where(copied[:, None] == UNKNOWN, (0, np.nan, 0), facts[copied])
+        periods, exponents, chaotic = shown.T.reshape(3, grid, grid)
+        columns = periods.astype(np.int64), exponents, chaotic.astype(np.int64)
+        found = PeriodMap(sweep.axes[0], sweep.axes[1], x_values, y_values, *columns, bool(reasons), reasons)
+        if budget.spent:
+            break
+        budget.report(1 / stride**2, found if 1 < stride <= _PREVIEW_STRIDE else None)
+    return found

@@ -13,12 +13,15 @@ from engine.dynamics.attractors.outcomes import (
     UNDETERMINED_OUTCOME,
     name_regime,
 )
-from engine.dynamics.attractors.refinement import UNKNOWN, refine
+from engine.dynamics.attractors.refinement import UNKNOWN
+from engine.dynamics.plane.regimes import RegimeField
 from engine.dynamics.results import DEFAULT_THRESHOLD, Reason, Regime, RegionMap
 from engine.dynamics.sweep import Sweep, parameter_grid
 from engine.model.evaluation import stock_capacity
 from engine.model.schema import Axis, Model
 from engine.parallel import in_chunks
+
+SKETCH_GRID = 65
 
 
 def regime_at(
@@ -97,27 +100,33 @@ def region_map(
     budget = budget or Budget(120)
     sweep = Sweep.on_level(model, parameters, (x, y))
     x_values, y_values, cells = parameter_grid(sweep, grid)
-    hints = stability_map(model, parameters, x, y, grid=grid, threshold=threshold, budget=budget).cells
-    numbers: dict[Regime, int] = {}
-    reasons: dict[Regime, set[Reason]] = {}
+    field = RegimeField(sweep, cells, threshold, budget)
+    for done in field.fill():
+        if budget.spent:
+            break
+        budget.report(done, _region_map(sweep, x_values, y_values, *field.picture(), ("preview",)))
+    partial = (budget.why_spent(),) if budget.spent else ()
+    budget.report(1.0)
+    equilibria, collapsed = field.equilibria.tallies()
+    found = _region_map(sweep, x_values, y_values, *field.picture(), partial)
+    return replace(found, equilibria=equilibria, collapsed=collapsed)
 
-    def label(rows: Ints, columns: Ints) -> Ints:
-        wanted = cells[rows * grid + columns]
-        found: list[Regime | None] = [None] * len(wanted)
 
-        def work(part: slice) -> None:
-            found[part] = [AttractorClassifier(sweep, values, threshold).regime() for values in wanted[part]]
+def region_sketch(
+    model: Model,
+    parameters: Mapping[str, float],
+    x: Axis,
+    y: Axis,
+    *,
+    threshold: float = DEFAULT_THRESHOLD,
+    budget: Budget,
+) -> RegionMap:
+    """A preview of `region_map`: as much of a coarse one as a short budget allows.
 
-        in_chunks(work, len(wanted), 8, budget)
-        for regime in found:
-            if regime and regime.reasons:
-                reasons.setdefault(regime, set()).update(regime.reasons)
-        return np.array([numbers.setdefault(regime, len(numbers)) if regime else UNKNOWN for regime in found])
-
-    for labels, done, final in refine(grid, 16, label, hints):
-        regimes = [replace(regime, reasons=tuple(sorted(reasons.get(regime, ())))) for regime in numbers]
-        result = _region_map(
-            sweep, x_values, y_values, regimes, labels, () if final else (budget.why_unfinished(),)
-        )
-        budget.report(done, None if final else result)
-    return result
+    It is not for a model with conserved totals, whose level would need symbolic work.
+    """
+    sweep = Sweep.in_use(model, parameters, (x, y))
+    x_values, y_values, cells = parameter_grid(sweep, SKETCH_GRID)
+    field = RegimeField(sweep, cells, threshold, budget, hasty=True)
+    field.sketch()
+    return _region_map(sweep, x_values, y_values, *field.picture(), ("preview",))

@@ -199,6 +199,9 @@ class RegionMap:
     cells: Ints
     partial: bool = False  # still coarse in places
     partial_reasons: tuple[Reason, ...] = ()
+    # Cells with the same number here have the same stable equilibria, whatever the collapse threshold.
+    equilibria: Ints | None = None
+    collapsed: Ints | None = None  # how many of those lie below that threshold
 
 
 @dataclass(frozen=True)
@@ -212,6 +215,8 @@ class PeriodMap:
     periods: Ints  # 0 where none was found, -1 where the orbit is unbounded, -2 where it dies out
     lyapunov: Floats
     chaotic: Ints  # 1 where the exponent is clearly positive
+    partial: bool = False  # still coarse: most cells copy a neighbour
+    partial_reasons: tuple[Reason, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from engine.dynamics.orbits import orbit_diagram
 from engine.dynamics.periodic.maps import iterate_each, linearise_map
 from engine.dynamics.periodic.orbit import Shooting, solve_cycle
 from engine.dynamics.portrait import portrait, sketch
-from engine.dynamics.regions import regime_at, stability_map
+from engine.dynamics.regions import regime_at, region_map, stability_map
 from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import simulate
 from engine.fishery.fitting import example_series, fit_schaefer, fit_state_space
@@ -85,6 +85,10 @@ def _seasons() -> None:
     portrait(managed.model, managed.parameters, [{}], 1)
 
 
+def _regions() -> None:
+    region_map(built_in("hopf"), {}, _MU, Axis("k", 1, 2), grid=3, budget=_UNLIMITED)
+
+
 def _all_roots() -> None:
     all_equilibria(built_in("saturating"), {}, budget=_UNLIMITED)
 
@@ -98,12 +102,12 @@ def _separatrices() -> None:
 # Each team runs in a process of its own. They take about equally long, and seldom wait for each other.
 # What Explore needs comes first.
 TEAMS = (
-    (_trajectory, _flow, _seasons, _fit),
+    (_trajectory, _flow, _seasons, _fit, _regions),
     (_sketch, _policy, _cycle, _map, _all_roots, _diagrams, _separatrices),
 )
 
 FIRST = (_trajectory, _sketch)
 """The dashboard opens after these, which are enough for Explore's plots."""
 
-SLIDERS = (_flow, _map, _policy)
+SLIDERS = (_flow, _map, _policy, _regions)
 """These load the kernels that a web worker calls itself."""

@@ -57,5 +57,8 @@ class Call:
         return self.function(**self.arguments)
 
 
-def is_partial(result: object) -> bool:
-    return bool(getattr(result, "partial", False))
+def is_unfinished(result: object) -> bool:
+    """Whether another run may give more. One that is partial for any other reason would come out the same."""
+    reasons = set(getattr(result, "partial_reasons", ()))
+    lasting = reasons and reasons.isdisjoint(("out-of-time", "cancelled", "preview"))
+    return bool(getattr(result, "partial", False)) and not lasting

@@ -17,7 +17,7 @@ from typing import IO
 from engine.budget import Budget
 from engine.errors import InputError
 from engine.runtime import codec
-from engine.runtime.call import Call, is_partial
+from engine.runtime.call import Call, is_unfinished
 from engine.runtime.pipe import Kind, receive, send
 
 _PROGRESS_INTERVAL = 0.1
@@ -70,7 +70,7 @@ def _serve(
         if name not in tasks:
             raise PermissionError(f"{name} is not a permitted task")
         result = Call(pkgutil.resolve_name(name), arguments).run(Budget(seconds, cancelled.is_set, report))
-        kind, reply = Kind.PARTIAL if is_partial(result) else Kind.COMPLETE, codec.encode(result)
+        kind, reply = Kind.PARTIAL if is_unfinished(result) else Kind.COMPLETE, codec.encode(result)
     except InputError as error:
         values = {
             name: each if isinstance(each, int | float) else str(each) for name, each in error.values.items()

@@ -16,7 +16,7 @@ from engine.budget import Budget
 from engine.errors import InputError
 from engine.runtime import codec
 from engine.runtime.cache import MISSING, Cache
-from engine.runtime.call import Call, is_partial
+from engine.runtime.call import Call, is_unfinished
 from engine.runtime.job_queue import OUTCOME_SECONDS, Job, JobQueue, Lane
 from engine.runtime.job_store import JobStore, Part
 from engine.runtime.local_pool import LocalPool
@@ -96,7 +96,7 @@ class Runtime:
                 if (result := self._cache.load(each)) is not MISSING:
                     return result
             result = call.run(Budget(seconds))
-            if is_partial(result):
+            if is_unfinished(result):
                 self._cache.save(partial_key, codec.encode(result), OUTCOME_SECONDS)
             else:
                 self._cache.save(key, codec.encode(result))
@@ -245,7 +245,7 @@ class Runtime:
     def _collect(self, request: _Request, status: JobStatus[Any]) -> JobStatus[Any]:
         outcome = self._read(request, "outcome")
         if status.state == "cancelled":
-            shown = outcome if is_partial(outcome) else self._read(request, "preview")
+            shown = outcome if is_unfinished(outcome) else self._read(request, "preview")
             return JobStatus("cancelled", status.fraction, None if shown is MISSING else shown)
         if status.state == "failed" and status.reason != "input":
             return status

@@ -9,11 +9,11 @@ from scipy.optimize import root
 
 from engine.dynamics.basins import basin_map
 from engine.dynamics.orbits import orbit_diagram
-from engine.dynamics.regions import region_map, stability_map
+from engine.dynamics.regions import stability_map
 from engine.dynamics.trajectories import simulate
 from engine.model import Axis
 from tests.benchmarks.timing import Row, best_time
-from tests.support.systems import ANCHOVY, COMPETITION, ORBIT_SWEEP, SATURATING, SCHOOLING, STAGES, TWO_CYCLES
+from tests.support.systems import ANCHOVY, COMPETITION, ORBIT_SWEEP, SCHOOLING, STAGES, TWO_CYCLES
 
 R, S, K, L, P, C, SPEED, ALPHA, BETA = ANCHOVY.values()
 
@@ -81,15 +81,6 @@ def _stability_map():
 def run():
     yield _trajectory()
     yield _stability_map()
-    for name, model, values, axes in (
-        ("saturating catch", SATURATING, {}, (Axis("A", 0.05, 1), Axis("C", 0.05, 0.95))),
-        ("anchovy", COMPETITION, ANCHOVY, (Axis("q", 1e-5, 3e-3, True), Axis("alpha", 1e-5, 1e-4))),
-    ):
-        started = time.perf_counter()
-        region_map(model, values, *axes, grid=65)
-        yield Row(
-            f"Regime map with cycles and chaos, {name}, 65 x 65", f"{time.perf_counter() - started:.1f} s", ""
-        )
     for name, model, values, axes in (
         ("two nested cycles", SCHOOLING, TWO_CYCLES, (Axis("u", 0, 1), Axis("v", 0, 1))),
         ("anchovy", COMPETITION, ANCHOVY | {"q": 5e-4}, (Axis("x", 0, 8000), Axis("E", 0, 3000))),

@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.dynamics.attractors.capture import Targets, find_targets
 from engine.dynamics.attractors.limit_sets import ABSENT, EQUILIBRIUM, KIND, POINT, ROOT
-from engine.dynamics.roots.search import SPREAD, find_roots
+from engine.dynamics.roots.search import SHORT, SPREAD, find_roots, set_scale
 from engine.dynamics.roots.stability import ATTRACTING, REPELLING, WEAK_FOCUS
 from engine.dynamics.roots.workspace import Roots, new_roots
 from engine.jit import kernel, subroutine
@@ -19,6 +19,7 @@ from engine.model.program import FREE, SINGULAR
 
 MOST_CODES = 8
 MOST_PROBES = 24
+LOW_STOCK = 1 << 8
 
 
 @subroutine
@@ -53,24 +54,32 @@ def _targets(system: System, parameters: Floats, roots: Roots, count: int) -> Ta
 
 
 @kernel
+def record_equilibria(
+    system: System, parameters: Floats, roots: Roots, count: int, stock: int, floor: float, codes: Ints
+) -> None:
+    """The codes of the stable equilibria among the roots."""
+    _record_stable(system, _targets(system, parameters, roots, count), stock, floor, codes)
+
+
+@kernel
 def stable_equilibria(system: System, parameters: Floats, stock: int, floors: Floats, codes: Ints) -> None:
     """For each row of `parameters`, the codes of its stable equilibria, from a short search."""
     roots = new_roots(len(system.kinds), parameters.shape[1])
     for row in range(len(parameters)):
-        count = find_roots(system, parameters[row], roots, 6)
-        _record_stable(
-            system, _targets(system, parameters[row], roots, count), stock, floors[row], codes[row]
-        )
+        count = find_roots(system, parameters[row], roots, SHORT)
+        record_equilibria(system, parameters[row], roots, count, stock, floors[row], codes[row])
 
 
 @kernel
 def make_probes(
     system: System, parameters: Floats, roots: Roots, count: int, start: Floats, probes: Floats
-) -> int:
+) -> tuple[int, int]:
     """Starts that between them reach the likely attractors: the model's own, some spread over its range,
-    each state nearly lost, and both sides of each unstable equilibrium. Returns their number."""
+    each state nearly lost, and both sides of each unstable equilibrium. Returns their number, and a bit mask
+    with one beside each unstable equilibrium that has all its states."""
+    set_scale(system, parameters, roots)
     targets, n, scale = _targets(system, parameters, roots, count), len(start), roots.scale
-    total = 3 + n
+    total, inner = 3 + n, 0
     for i in range(n):
         free = system.kinds[i] == FREE
         probes[0, i] = start[i] if free or start[i] > 0 else 0.01 * scale[i]
@@ -91,8 +100,8 @@ def make_probes(
                     probes[total, i] = value + 0.1 * nudge * scale[i]
                 else:
                     probes[total, i] = math.exp(value) * (1 + nudge)
-            total += 1
-    return total
+            total, inner = total + 1, inner | side << total
+    return total, inner
 
 
 @kernel
@@ -105,17 +114,21 @@ def record_attractors(
     stock: int,
     floor: float,
     codes: Ints,
+    reached: Ints,
 ) -> None:
-    """The codes of the stable equilibria, and of whatever else the probes reached."""
+    """The codes of the stable equilibria, and of whatever else the starts reached.
+
+    `reached` gets each start's code, or -1 if it ended on a stable equilibrium or a saddle.
+    """
     targets = _targets(system, parameters, roots, count)
     _record_stable(system, targets, stock, floor, codes)
-    for row in ends:
+    for start, row in enumerate(ends):
         kind, absent = int(row[KIND]), int(row[ABSENT])
-        if kind != EQUILIBRIUM:
-            _record(codes, kind << 9 | absent, 1)
-            continue
-        saddle = False
-        for k in range(len(targets.radii)):
-            saddle = saddle or (targets.roots[k] == row[ROOT] and targets.stability[k] == REPELLING)
-        if not saddle:
-            _record(codes, _equilibrium_code(system, row[POINT:], absent, stock, floor), 1)
+        reached[start] = kind << 9 | absent
+        if kind == EQUILIBRIUM:
+            reached[start] = _equilibrium_code(system, row[POINT:], absent, stock, floor)
+            for k in range(len(targets.radii)):
+                if targets.roots[k] == row[ROOT] and targets.stability[k] in (ATTRACTING, REPELLING):
+                    reached[start] = -1
+        if reached[start] >= 0:
+            _record(codes, reached[start], 1)

@@ -10,8 +10,8 @@ from engine.arrays import Floats, Ints
 from engine.budget import Budget
 from engine.dynamics.attractors import limit_sets
 from engine.dynamics.attractors.census import MOST_CODES, MOST_PROBES, make_probes, record_attractors
-from engine.dynamics.attractors.flows import classify_flow_orbits
-from engine.dynamics.attractors.maps import classify_map_orbits
+from engine.dynamics.attractors.flows import MOST_STEPS, PROBE_TOLERANCE, classify_flow_orbits
+from engine.dynamics.attractors.maps import PATIENT, USUAL, classify_map_orbits
 from engine.dynamics.attractors.outcomes import (
     UNDETERMINED_OUTCOME,
     collapse_floor,
@@ -31,9 +31,9 @@ from engine.dynamics.sweep import Sweep
 from engine.model.program import FREE
 from engine.parallel import in_chunks
 
-# The integrator's tolerance for a grid of starts, for probes, and for a start that is reported by itself.
-_GRID_TOLERANCE, _PROBE_TOLERANCE, _FINE_TOLERANCE = 1e-7, 1e-8, 1e-10
-_MOST_STEPS, _MOST_FINE_STEPS = 12_000, 30_000
+# The integrator's tolerance for a grid of starts, and for a start that is reported by itself.
+_GRID_TOLERANCE, _FINE_TOLERANCE = 1e-7, 1e-10
+_MOST_FINE_STEPS = 30_000
 
 
 class AttractorClassifier:
@@ -48,8 +48,8 @@ class AttractorClassifier:
     def find_limit_sets(
         self,
         starts: Floats,
-        tolerance: float = _PROBE_TOLERANCE,
-        most_steps: int = _MOST_STEPS,
+        tolerance: float = PROBE_TOLERANCE,
+        most_steps: int = MOST_STEPS,
         merge: bool = False,
     ) -> Floats:
         """One row, as `limit_sets` lays it out, for each start. Safe to call from several threads."""
@@ -60,7 +60,15 @@ class AttractorClassifier:
         out = np.empty((len(starts), limit_sets.POINT + starts.shape[1]))
         if system.discrete:
             classify_map_orbits(
-                system, self.values, roots, self.count, starts, self.stock, most_steps > _MOST_STEPS, out
+                system,
+                self.values,
+                roots,
+                self.count,
+                starts,
+                self.stock,
+                PATIENT if most_steps > MOST_STEPS else USUAL,
+                merge,
+                out,
             )
         else:
             classify_flow_orbits(
@@ -82,7 +90,7 @@ class AttractorClassifier:
         """Starts that between them reach the likely attractors."""
         start = np.array([state.start for state in self.sweep.model.states], dtype=float)
         probes = np.empty((MOST_PROBES, len(start)))
-        return probes[: make_probes(self.sweep.system, self.values, self.roots, self.count, start, probes)]
+        return probes[: make_probes(self.sweep.system, self.values, self.roots, self.count, start, probes)[0]]
 
     def probe(self) -> Floats:
         return self.find_limit_sets(self.probes(), merge=True)
@@ -91,7 +99,15 @@ class AttractorClassifier:
         """Every stable equilibrium, and every other attractor that the probes reach."""
         ends, codes = self.probe(), np.empty(MOST_CODES, dtype=np.int64)
         record_attractors(
-            self.sweep.system, self.values, self.roots, self.count, ends, self.stock, self.floor, codes
+            self.sweep.system,
+            self.values,
+            self.roots,
+            self.count,
+            ends,
+            self.stock,
+            self.floor,
+            codes,
+            np.empty(len(ends), np.int64),
         )
         regime = name_regime(self.sweep.model, codes)
         if not regime.outcomes:

@@ -28,12 +28,14 @@ from engine.dynamics.attractors.limit_sets import (
     SOLVER_FAILED,
     UNBOUNDED,
     UNDETERMINED,
+    UNSETTLED,
+    WANDERING,
     ZERO_TIME,
     blank,
     end_at,
     end_at_stationary_point,
 )
-from engine.dynamics.attractors.lyapunov import flow_exponent
+from engine.dynamics.attractors.lyapunov import TURNS, flow_exponent
 from engine.dynamics.attractors.trends import CHANGING, RARE
 from engine.dynamics.integrate.coordinates import to_flow
 from engine.dynamics.integrate.state import (
@@ -57,6 +59,7 @@ from engine.dynamics.periodic.convergence import (
     LAST_JUMP,
     LOOP,
     PUSHES,
+    ROUGH,
     SECTION,
     WAIT,
     WIDEST,
@@ -81,6 +84,8 @@ from engine.linear import copy
 from engine.model.compiled import System
 from engine.model.program import FACTOR, FRAGILE_BELOW, FREE, ZERO
 
+PROBE_TOLERANCE, MOST_STEPS = 1e-8, 12_000  # the integrator's, for a start that is to list the attractors
+
 _FOREVER = 1e12
 _LONG = 1e7  # a time after which an orbit that has used its steps may be called stationary
 _STATIONARY = 1e-5  # the most that a state may move, at its last speed, in the whole time so far
@@ -91,6 +96,8 @@ _WANDERS = -2
 _ATTEMPTS = 3  # each follows the orbit in the hope of closing it, and then measures its exponent
 _MOST_CROSSINGS = 300
 _LAST_JUMP_BY = _MOST_CROSSINGS - 2 * LAGS  # which leaves a whole history of undisturbed iterates
+_BRIEF_CROSSINGS, _BRIEF_STEPS = 72, 2000  # in a row, for an orbit that has nothing known to fall into
+_BRIEF_BLOCK = 400  # steps, in a block of its exponent
 _CALM = 8  # iterates in a row, after which what a jump stirred up has faded
 _NOISE = 30  # in tolerances: a drift below this is rounding
 _CLOSED = 1e-3  # the gap, as a share of the loop's size, at which a cycle is worth solving for
@@ -101,6 +108,7 @@ _MOST_PUSHES = 4
 
 # Values of `largest_share` that mean unbounded growth: at any time, and once the steps are used up.
 _ESCAPED, _ESCAPING = 25, 9
+_FOLLOWING = 6  # likewise, for an orbit that may merge with one that has escaped
 
 # The largest exponent's growth in one turn: at least this for chaos, and at most that for a torus.
 _CHAOTIC_GROWTH, _TORUS_GROWTH = 0.015, 3e-4
@@ -224,7 +232,9 @@ def _rare_states(system: System, t: Iterates) -> int:
 
 
 @kernel
-def _judge_wandering(system: System, t: Iterates, targets: Targets, point: Floats, out: Floats) -> bool:
+def _judge_wandering(
+    system: System, t: Iterates, targets: Targets, brief: bool, point: Floats, out: Floats
+) -> bool:
     """Chaos or a torus, for an orbit that keeps crossing the section but never at the same place.
 
     False if it is neither, and is worth following further from `point`.
@@ -232,10 +242,12 @@ def _judge_wandering(system: System, t: Iterates, targets: Targets, point: Float
     n, s, absent = len(point), t.stepper, _rare_states(system, t)
     most_steps = int(1500 * s.clock[STEPS] / t.tally[CROSSINGS])
     turn = (t.history[0, n] - t.history[LAGS - 1, n]) / (LAGS - 1)
+    affordable = int(_BRIEF_BLOCK * t.tally[CROSSINGS] / s.clock[STEPS])
+    turns = max(min(affordable, TURNS), TURNS // 4) if brief else TURNS
     copy(s.y, point)
-    run = flow_exponent(system, s.parameters, targets, point, absent, turn, most_steps)
+    run = flow_exponent(system, s.parameters, targets, point, absent, turn, most_steps, brief, turns)
     if run.absent not in (CHANGING, absent):
-        run = flow_exponent(system, s.parameters, targets, point, run.absent, turn, most_steps)
+        run = flow_exponent(system, s.parameters, targets, point, run.absent, turn, most_steps, brief, turns)
     if run.caught >= 0:
         end_at(targets, run.caught, out)
         return True
@@ -268,16 +280,21 @@ def _follow_orbit(
     stock: int,
     most_steps: int,
     owner: int,
+    escaped: int,
+    brief: bool,
     out: Floats,
 ) -> int:
     """Follow the stepper, which stands at `start`.
 
-    Fill `out` and return -1, or, given an `owner`, return an earlier start whose trail this one met.
-    Returns _WANDERS for an orbit that does not close.
+    Fill `out` and return -1, or, given an `owner`, return an earlier start whose trail this one met,
+    or the one that has `escaped` if this one follows it.
+    Returns _WANDERS for an orbit that does not close, and soon if `brief`.
     """
     s, tally, n = t.stepper, t.tally, len(start)
     targets = find_targets(system, s.parameters, roots, count, s.held)
     begin_orbit(t, start)
+    for radius in targets.radii:
+        brief = brief and radius == 0
     out[LOWEST] = min(out[LOWEST], start[max(stock, 0)])
     while s.clock[STEPS] < most_steps and tally[CROSSINGS] < _MOST_CROSSINGS:
         caught = captor(system, targets, s.y, start)
@@ -290,6 +307,8 @@ def _follow_orbit(
             return -1
         if _step_ends_orbit(system, s, advance(system, s, 2 * _FOREVER), stock, out):
             return -1
+        if owner > escaped >= 0 and largest_share(system, s) > _FOLLOWING:
+            return escaped
         if s.clock[EXTINCT] >= 0:
             targets = find_targets(system, s.parameters, roots, count, s.held)
         note_step(system, s, t.loop, t.turns)
@@ -307,6 +326,8 @@ def _follow_orbit(
             return -1
         if jump >= 1 and tally[CROSSINGS] < _LAST_JUMP_BY:
             jump_ahead(system, t, jump)
+        if brief and tally[IN_A_ROW] >= (LAGS if s.clock[STEPS] > _BRIEF_STEPS else _BRIEF_CROSSINGS):
+            return _WANDERS
 
     if largest_share(system, s) > _ESCAPING and tally[CROSSINGS] < 3:
         out[KIND] = UNBOUNDED
@@ -336,21 +357,27 @@ def classify_flow_orbits(
     listing the attractors, but not for a start near a basin's edge.
     """
     t, start = new_iterates(system, parameters), np.zeros(starts.shape[1])
-    s = t.stepper
+    s, escaped = t.stepper, -1
     for k in range(len(starts)):
         blank(out[k])
         to_flow(system, starts[k], start)
         for attempt in range(_ATTEMPTS):
             restart(system, s, start, tolerance)
             owner = k if merge and attempt == 0 else -1
-            earlier = _follow_orbit(system, t, roots, count, start, stock, most_steps, owner, out[k])
+            # Beside another attractor, chaos may be a long transient, and gets the whole wait.
+            brief = tolerance >= ROUGH and attempt == 0 and len(start) >= 3 and t.known[0, 0] < 0
+            earlier = _follow_orbit(
+                system, t, roots, count, start, stock, most_steps, owner, escaped, brief, out[k]
+            )
             if earlier >= 0:
                 copy(out[earlier], out[k])
             if earlier != _WANDERS:
                 break
-            if _judge_wandering(
-                system, t, find_targets(system, parameters, roots, count, s.held), start, out[k]
-            ):
+            targets = find_targets(system, parameters, roots, count, s.held)
+            if _judge_wandering(system, t, targets, brief, start, out[k]):
                 break
+            if attempt == _ATTEMPTS - 1 and out[k, REASON] == UNSETTLED:
+                out[k, REASON] = WANDERING
+        escaped = k if out[k, KIND] == UNBOUNDED and tolerance >= ROUGH else escaped
         if out[k, KIND] == UNDETERMINED and stock >= 0 and s.held[stock] and out[k, ZERO_TIME] >= 0:
             out[k, KIND], out[k, ABSENT] = EXTINCTION, 1 << stock  # whatever becomes of the rest

@@ -11,8 +11,8 @@ from engine.model.program import FREE
 
 UNDETERMINED, EQUILIBRIUM, CYCLE, QUASI_PERIODIC, CHAOS, EXTINCTION, UNBOUNDED = range(7)
 
-# Why a limit set is undetermined.
-UNSETTLED, NEUTRAL_ORBIT, SOLVER_FAILED, ACCURACY_LOST = range(4)
+# Why a limit set is undetermined. A WANDERING orbit is unsettled even after its exponent was taken.
+UNSETTLED, NEUTRAL_ORBIT, SOLVER_FAILED, ACCURACY_LOST, WANDERING = range(5)
 
 # Entries of a row. ROOT is an index among the Roots or -1, ABSENT a bit mask, LOWEST the stock's least
 # value on the way and from POINT on stands the point reached, both in flow coordinates.

@@ -18,10 +18,12 @@ from engine.jit import inlined, kernel, subroutine
 from engine.model.compiled import System
 from engine.model.program import FREE, ZERO
 
-_TOLERANCE = 1e-7  # the integrator's
-_TURNS = 32  # in a block
+_TOLERANCE, _BRIEF_TOLERANCE = 1e-7, 1e-5  # the integrator's
+TURNS = 32  # in a block, unless the run is brief
 _BLOCKS = 10  # whose scatter gives the standard error
-_DISCARDED_BLOCKS = 3  # which turn the disturbance into the fastest direction
+_DISCARDED_BLOCKS = 3  # which turn the disturbance into the fastest direction; one in a brief run
+_STRETCH = 8  # steps of a map that share a weight
+_PLAIN_CLOSING = 1.5  # the logarithm by which a disturbance shrinks in a block
 _PLAIN_CHAOS = 0.1  # growth in a turn that needs no whole run to be sure of
 
 
@@ -45,29 +47,32 @@ def _window(share: float) -> float:
 
 @kernel
 def map_exponent(
-    system: System, parameters: Floats, orbit: Floats, scale: Floats, absent: int, rounds: int, smoothed: bool
-) -> tuple[float, float, int]:
-    """Continue the orbit. Returns the exponent, its standard error over the rounds, and the absent states."""
+    system: System, parameters: Floats, orbit: Floats, scale: Floats, absent: int, rounds: int
+) -> tuple[float, float, float, int]:
+    """Continue the orbit. Returns the exponent, its standard error over the rounds, its weighted average,
+    and the absent states."""
     n, length = orbit.shape[1], len(orbit) - 1
     work, vector, peaks = np.zeros((n + 3, n)), np.zeros((1, n)), np.zeros((rounds, n))
     for i in range(n):
         vector[0, i] = 1.0 / (1 + i)
-    total, squares = 0.0, 0.0
+    total, squares, smoothed = 0.0, 0.0, 0.0
     for round_ in range(-1, rounds):  # the first round turns the vector into the fastest direction
         if iterate(system, parameters, orbit[length], orbit) <= length:
-            return math.nan, math.nan, CHANGING
-        logarithm, growth = 0.0, 1.0
+            return math.nan, math.nan, math.nan, CHANGING
+        logarithm, growth, since = 0.0, 1.0, 0
         for k in range(length):
             growth *= push_tangents(system, parameters, orbit[k], orbit[k + 1], absent, work, vector)
-            if smoothed or k == length - 1 or not 1e-100 < growth < 1e100:
-                weight = _window((round_ + k / length) / rounds) if smoothed else 1.0
-                logarithm, growth = logarithm + weight * math.log(growth), 1.0
+            if k % _STRETCH == _STRETCH - 1 or k == length - 1 or not 1e-100 < growth < 1e100:
+                middle, gain = round_ + 0.5 * (since + k + 1) / length, math.log(growth)
+                smoothed += _window(middle / rounds) * gain if round_ >= 0 else 0.0
+                logarithm, growth, since = logarithm + gain, 1.0, k + 1
         if round_ >= 0:
             total, squares = total + logarithm / length, squares + (logarithm / length) ** 2
             for i in range(n):
                 peaks[round_, i] = peak(orbit, 0, length, i) if system.kinds[i] != FREE else 0.0
     mean = total / rounds
-    return mean, math.sqrt(max(0.0, squares / rounds - mean**2) / rounds), absent_states(system, peaks, scale)
+    error = math.sqrt(max(0.0, squares / rounds - mean**2) / rounds)
+    return mean, error, smoothed / (length * rounds), absent_states(system, peaks, scale)
 
 
 @subroutine
@@ -91,7 +96,15 @@ def _size_across(system: System, s: Stepper, absent: int, renormalise: bool) -> 
 
 @subroutine
 def _follow_turn(
-    system: System, s: Stepper, absent: int, turn: float, most_steps: int, extent: Floats, point: Floats
+    system: System,
+    s: Stepper,
+    absent: int,
+    turn: float,
+    most_steps: int,
+    discarded: int,
+    turns: int,
+    extent: Floats,
+    point: Floats,
 ) -> tuple[float, float]:
     """Go on for the time `turn`, to `point`, and widen `extent` (lows, highs).
 
@@ -102,7 +115,7 @@ def _follow_turn(
         if s.clock[STEPS] > most_steps or not advance(system, s, end):
             return math.nan, math.nan
         before, size = size, _size_across(system, s, absent, s.clock[TIME] >= end)
-        blocks = (s.clock[TIME] - 0.5 * s.clock[LAST_STEP]) / (turn * _TURNS) - _DISCARDED_BLOCKS
+        blocks = (s.clock[TIME] - 0.5 * s.clock[LAST_STEP]) / (turn * turns) - discarded
         weighted += _window(blocks / _BLOCKS) * (size - before) if blocks > 0 else 0.0
         for i in range(len(point)):
             point[i] = ZERO if s.held[i] else s.y[i]
@@ -124,37 +137,55 @@ def _extent(system: System, s: Stepper, absent: int, lows: Floats, highs: Floats
 
 @kernel
 def flow_exponent(
-    system: System, parameters: Floats, targets: Targets, point: Floats, absent: int, turn: float, most: int
+    system: System,
+    parameters: Floats,
+    targets: Targets,
+    point: Floats,
+    absent: int,
+    turn: float,
+    most: int,
+    brief: bool,
+    turns: int,
 ) -> Wandering:
-    """Follow a disturbance from `point`, which moves along, for some 400 times the time of a `turn`."""
+    """Follow a disturbance from `point`, which moves along, for a dozen blocks of `turns` times a `turn`.
+
+    A `brief` run starts sooner, and gives up on an orbit that is plainly closing.
+    """
     n, s = len(point), new_stepper(system, parameters, 1, 0)
     start, extent = np.zeros(n), np.zeros((2, n))
     lows, highs = np.zeros((_BLOCKS, n)), np.zeros((_BLOCKS, n))
-    restart(system, s, point, _TOLERANCE)
+    restart(system, s, point, _BRIEF_TOLERANCE if brief else _TOLERANCE)
     for i in range(n):
         start[i], s.y[n + i] = point[i], unit(system, s, i) / (1 + i)
     _size_across(system, s, absent, True)
     total, squares, smoothed, growth, alone = 0.0, 0.0, 0.0, 0.0, True
     for radius in targets.radii:
         alone = alone and radius == 0  # else the chaos may be a long transient, and gets the whole run
-    count = 0
-    for block in range(-_DISCARDED_BLOCKS, _BLOCKS):
+    count, discarded = 0, 1 if brief else _DISCARDED_BLOCKS
+    for block in range(-discarded, _BLOCKS):
         growth = 0.0
         for i in range(n):
             extent[0, i] = extent[1, i] = point[i]
-        for _ in range(_TURNS):
-            plain, weighted = _follow_turn(system, s, absent, turn, most, extent, point)
+        for _ in range(turns):
+            plain, weighted = _follow_turn(system, s, absent, turn, most, discarded, turns, extent, point)
             caught = captor(system, targets, point, start)
             if caught >= 0 or plain != plain:
                 return Wandering(caught, CHANGING, math.nan, math.nan, math.nan, math.nan, math.nan)
-            growth, smoothed = growth + plain / (_TURNS * turn), smoothed + weighted / (_TURNS * turn)
+            growth, smoothed = growth + plain / (turns * turn), smoothed + weighted / (turns * turn)
+        if brief and block >= 0 and growth * turn * turns < -_PLAIN_CLOSING:
+            return Wandering(-1, CHANGING, math.nan, math.nan, math.nan, math.nan, math.nan)
         if block < 0:
             continue
         for i in range(n):
             lows[block, i], highs[block, i] = extent[0, i], extent[1, i]
         total, squares, count = total + growth, squares + growth**2, count + 1
         spread = math.sqrt(max(0.0, squares * count - total**2))
-        if count >= 4 and alone and total / count * turn > _PLAIN_CHAOS and total > 3 * spread:
+        if (
+            count >= 4
+            and alone
+            and total / count * turn > _PLAIN_CHAOS
+            and total > (1.8 if brief else 3) * spread
+        ):
             break
     mean, half = total / count, count // 2
     early = _extent(system, s, absent, lows[:half], highs[:half])

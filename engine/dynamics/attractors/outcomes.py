@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from engine.arrays import Floats, Ints
 from engine.dynamics.attractors import limit_sets
+from engine.dynamics.attractors.census import LOW_STOCK
 from engine.dynamics.results import Outcome, OutcomeKind, Reason, Regime
 from engine.model.evaluation import stock_capacity
 from engine.model.schema import Model
@@ -19,6 +20,7 @@ _KINDS: dict[int, OutcomeKind] = {
 }
 _REASONS: dict[int, Reason] = {
     limit_sets.UNSETTLED: "unsettled",
+    limit_sets.WANDERING: "unsettled",
     limit_sets.NEUTRAL_ORBIT: "neutral",
     limit_sets.SOLVER_FAILED: "solver-failed",
     limit_sets.ACCURACY_LOST: "accuracy-lost",
@@ -56,12 +58,18 @@ def name_outcome(model: Model, kind: int, mask: int, low_stock: bool) -> Outcome
 def name_regime(model: Model, codes: Ints) -> Regime:
     """From the codes of a census."""
     outcomes = [
-        name_outcome(model, code >> 9, code & 255, bool(code & 256)) for code in codes.tolist() if code >= 0
+        name_outcome(model, code >> 9, code & 255, bool(code & LOW_STOCK))
+        for code in codes.tolist()
+        if code >= 0
     ]
     collapses = {outcome for outcome in outcomes if outcome.kind == "collapse"}
     return Regime(
         tuple(sorted([*collapses, *(outcome for outcome in outcomes if outcome.kind != "collapse")]))
     )
+
+
+def reasons_in(mask: int) -> set[Reason]:
+    return {reason for code, reason in _REASONS.items() if mask >> code & 1}
 
 
 def undetermined_reasons(ends: Floats) -> tuple[Reason, ...]:

@@ -50,7 +50,7 @@ def _fading(system: System, now: Floats, then: Floats, scale: Floats, allowed: f
 
 
 @subroutine
-def _peaks_below(system: System, orbit: Floats, scale: Floats, share: float) -> int:
+def peaks_below(system: System, orbit: Floats, scale: Floats, share: float) -> int:
     """The mask of the states that never exceed this share of their typical size."""
     mask = 0
     for i in range(len(scale)):
@@ -94,7 +94,7 @@ def _confirm(
         return _have_sunk(orbit, fading), -math.inf
     if _fading(system, cycle[period], cycle[0], scale, _RETURNS) != 0:
         return False, math.nan
-    never = _peaks_below(system, orbit, scale, 0.0)  # these cannot invade, however well they would grow
+    never = peaks_below(system, orbit, scale, 0.0)  # these cannot invade, however well they would grow
     exponent = _cycle_exponent(system, parameters, cycle, never if never < 2**n - 1 else 0)
     if exponent == math.inf and fading:
         return _have_sunk(orbit, fading), -math.inf
@@ -135,7 +135,7 @@ def _close(system: System, parameters: Floats, orbit: Floats, scale: Floats) -> 
 @subroutine
 def nearly_closes(system: System, orbit: Floats, scale: Floats, longest: int, allowed: float) -> bool:
     """Whether the orbit's end repeats that well after at most `longest` steps, with nothing rare about it."""
-    rare = _peaks_below(system, orbit, scale, RARE)
+    rare = peaks_below(system, orbit, scale, RARE)
     for period in range(1, longest + 1):
         fading = _fading(system, orbit[-1], orbit[-1 - period], scale, allowed)
         if fading >= 0 and fading & ~rare == 0:
@@ -164,11 +164,19 @@ def _is_dead(system: System, state: Floats, scale: Floats) -> bool:
 
 @kernel
 def map_attractor(
-    system: System, parameters: Floats, start: Floats, scale: Floats, rounds: int, orbit: Floats
-) -> tuple[int, float, bool, int]:
-    """The period (or a code), the largest exponent, whether that proves chaos, and the absent states.
+    system: System,
+    parameters: Floats,
+    start: Floats,
+    scale: Floats,
+    rounds: int,
+    measure: bool,
+    orbit: Floats,
+) -> tuple[int, float, float, bool, int]:
+    """The period (or a code), the largest exponent, its weighted average, whether it proves chaos, and the
+    absent states.
 
     Waits up to `rounds` lengths of `orbit` for the orbit to close, and leaves its last points in `orbit`.
+    If it stays open, the exponent is NaN unless `measure`.
     """
     n, length = len(start), len(orbit) - 1
     copy(start, orbit[length])
@@ -177,28 +185,30 @@ def map_attractor(
         if count <= length:
             for i in range(n):
                 if orbit[count, i] != orbit[count, i]:
-                    return UNDEFINED, math.nan, False, CHANGING
-            return DIVERGES, math.nan, False, CHANGING
+                    return UNDEFINED, math.nan, math.nan, False, CHANGING
+            return DIVERGES, math.nan, math.nan, False, CHANGING
         if _is_swamped(system, orbit, scale):
-            return INACCURATE, math.nan, False, CHANGING
+            return INACCURATE, math.nan, math.nan, False, CHANGING
         period, exponent = _close(system, parameters, orbit, scale)
         if period != APERIODIC:
             dead = period == 1 and _is_dead(system, orbit[length], scale)
-            absent = _peaks_below(system, orbit[length - period :], scale, math.exp(-DEEP))
-            return DIES_OUT if dead else period, exponent, False, absent
-    rounds, rare = max(rounds, _FEWEST_ROUNDS), _peaks_below(system, orbit, scale, RARE)
-    exponent, error, absent = map_exponent(system, parameters, orbit, scale, rare, rounds, False)
+            absent = peaks_below(system, orbit[length - period :], scale, math.exp(-DEEP))
+            return DIES_OUT if dead else period, exponent, exponent, False, absent
+    if not measure:
+        return APERIODIC, math.nan, math.nan, False, CHANGING
+    rounds, rare = max(rounds, _FEWEST_ROUNDS), peaks_below(system, orbit, scale, RARE)
+    exponent, error, smoothed, absent = map_exponent(system, parameters, orbit, scale, rare, rounds)
     if absent not in (CHANGING, rare):
-        exponent, error, absent = map_exponent(system, parameters, orbit, scale, absent, rounds, False)
+        exponent, error, smoothed, absent = map_exponent(system, parameters, orbit, scale, absent, rounds)
     size = 0.0
     for i in range(n):
         size = max(size, (abs(orbit[length, i]) if system.kinds[i] == FREE else orbit[length, i]) / scale[i])
     if exponent != exponent or size > _DIVERGED:
-        return DIVERGES, math.nan, False, CHANGING
+        return DIVERGES, math.nan, math.nan, False, CHANGING
     chaotic = absent != CHANGING and exponent > max(3 * error, 8.0 / (length * rounds))
     # Chaos that has meanwhile found a cycle was a transient.
     chaotic = chaotic and not nearly_closes(system, orbit, scale, LONGEST_PERIOD, 1e-2 * _NEARLY_CLOSED)
-    return APERIODIC, exponent, chaotic, absent
+    return APERIODIC, exponent, smoothed, chaotic, absent
 
 
 @kernel
@@ -209,7 +219,9 @@ def map_attractors(
     orbit, scale = np.zeros((LONGEST_PERIOD + 1, len(start))), np.zeros(len(start))
     for row in range(len(parameters)):
         call(system.scale, start, parameters[row], scale)
-        period, exponent, chaotic, _ = map_attractor(system, parameters[row], start, scale, rounds, orbit)
+        period, exponent, _, chaotic, _ = map_attractor(
+            system, parameters[row], start, scale, rounds, True, orbit
+        )
         facts[row, 0], facts[row, 1], facts[row, 2] = (
             DIVERGES if period == UNDEFINED else APERIODIC if period == INACCURATE else period,
             exponent,

@@ -25,13 +25,13 @@ def _beside_a_change(labels: Ints) -> Bools:
 
 
 def refine(
-    count: int, coarsest: int, label: Callable[[Ints, Ints], Ints], hints: Ints | None = None
+    count: int, coarsest: int, label: Callable[[Ints, Ints], Ints]
 ) -> Iterator[tuple[Ints, float, bool]]:
     """Yield a full `count` by `count` grid of labels after each pass, the share done, and if it is final.
 
     `label(rows, columns)` computes cells, giving UNKNOWN for any that it had no time for. The first pass has
-    about `coarsest` cells a side. Later ones compute a cell only if it lies beside a different label or
-    hint, so a boundary is followed wherever it leads; the others copy a computed neighbour.
+    about `coarsest` cells a side. Later ones compute a cell only if it lies beside a different label,
+    so a boundary is followed wherever it leads; the others copy a computed neighbour.
     """
     passes = max(0, int(np.log2(max(count - 1, 1) / coarsest) + 0.5))
     labels, computed = np.full((count, count), UNKNOWN), np.zeros((count, count), dtype=bool)
@@ -39,8 +39,6 @@ def refine(
         lines = _lines(count, 2 ** (passes - level))
         block = np.ix_(lines, lines)
         wanted = np.full((len(lines), len(lines)), level == 0)
-        if hints is not None:
-            wanted |= _beside_a_change(hints[block])
         finished = True
         while finished:
             rows, columns = np.nonzero((wanted | _beside_a_change(labels[block])) & ~computed[block])

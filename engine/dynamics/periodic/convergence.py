@@ -10,18 +10,20 @@ from engine.dynamics.attractors.limit_sets import ABSENT, CYCLE, KIND, PERIOD, P
 from engine.dynamics.attractors.trends import RARE
 from engine.dynamics.integrate.state import LAST_STEP, STEPS, TIME, TOLERANCE, Stepper, new_stepper, unit
 from engine.dynamics.integrate.stepper import advance, restart
-from engine.dynamics.periodic.poincare import crossing, examine_cycle
+from engine.dynamics.periodic.poincare import crossing, examine_cycle, return_gap
 from engine.jit import inlined, kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System
 from engine.model.program import FACTOR, FREE, ZERO
 
 LAGS = 33
+ROUGH = 1e-6  # at this tolerance, a verdict that is plain enough is taken on less evidence
 _TRAIL = 400
 _FIRST_WINDOW = 24  # steps
 _ROUNDING_SWING = 100  # in tolerances: a state that swings less has only turned by rounding
 _SMALLEST_LOOP = 1e-5
 _UNIT_CIRCLE = 1e-6  # a multiplier this near it is neutral
+_ROUGH_CIRCLE, _ROUGH_NOISE = 5e-3, 1e-4  # rough differences err by the one, plus the other over the size
 _INVADER_DEPTH = 40.0  # how much rarer, in its logarithm, a state is made to try whether it invades
 _NEGLIGIBLE = 1e-10  # a share of a state's typical size
 _FIRST_CORRECTION, _SECOND_CORRECTION = 0.03, 1e-3  # the longest Newton steps, as shares of the loop's size
@@ -215,18 +217,32 @@ def _repels_invaders(system: System, t: Iterates, period: float, lag: int, absen
     return True
 
 
+@subroutine
+def _place_on_section(t: Iterates, absent: int) -> None:
+    for i in range(t.loop.shape[1]):
+        t.loop[4, i] = ZERO if absent >> i & 1 else t.history[0, i]
+
+
 @kernel
 def confirm_cycle(
     system: System, t: Iterates, section: int, lag: int, size: float, absent: int, most: int
 ) -> int:
     """1 if the last `lag` iterates lie on a stable cycle, which is remembered; -1 if on a neutral one."""
     n, point = t.loop.shape[1], t.loop[4]
-    for i in range(n):
-        point[i] = ZERO if absent >> i & 1 else t.history[0, i]
     after = t.history[0, n] - t.history[lag, n] - 0.4 * (t.history[0, n] - t.history[1, n])
-    period, radius, length = examine_cycle(system, t.probe, point, section, after, size, most)
+    period, radius, length, plain = math.nan, math.nan, math.nan, False
+    if t.stepper.clock[TOLERANCE] >= ROUGH:
+        _place_on_section(t, absent)
+        period, radius, length = examine_cycle(system, t.probe, point, section, after, size, most, True)
+        plain = not abs(radius - 1) < _ROUGH_CIRCLE + _ROUGH_NOISE / size
+    if not plain:
+        _place_on_section(t, absent)
+        period, radius, length = examine_cycle(system, t.probe, point, section, after, size, most, False)
     if length < _FIRST_CORRECTION * size and radius < 1 - _UNIT_CIRCLE:
-        period, radius, length = examine_cycle(system, t.probe, point, section, after, size, most)
+        if plain:
+            length = return_gap(system, t.probe, point, section, after, most) / (1 - radius)
+        else:
+            period, radius, length = examine_cycle(system, t.probe, point, section, after, size, most, False)
         closed = length < _SECOND_CORRECTION * size and radius < 1 - _UNIT_CIRCLE
         if closed and _repels_invaders(system, t, period, lag, absent, most):
             for k in range(len(t.known) - 1, 0, -1):

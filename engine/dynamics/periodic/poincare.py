@@ -17,8 +17,8 @@ from engine.linear import copy, eigenvalues, factor, solve
 from engine.model.compiled import System
 from engine.model.program import ZERO
 
-_TOLERANCE = 1e-10  # the integrator's
-_NUDGE = 1e-3  # for central differences, as a share of the loop's size
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-10, 1e-8  # the integrator's
+_NUDGE = 1e-3  # for differences, as a share of the loop's size
 
 
 @inlined
@@ -38,10 +38,10 @@ def crossing(system: System, s: Stepper, section: int, out: Floats) -> float:
 
 @subroutine
 def _poincare_map(
-    system: System, s: Stepper, start: Floats, section: int, after: float, most: int, out: Floats
+    system: System, s: Stepper, start: Floats, section: int, after: float, most: int, rough: bool, out: Floats
 ) -> float:
     """The first crossing later than time `after`. Returns its time, or NaN."""
-    restart(system, s, start, _TOLERANCE)
+    restart(system, s, start, _ROUGH_TOLERANCE if rough else _TOLERANCE)
     while s.clock[STEPS] < most and advance(system, s, 3 * after):
         if s.clock[TIME] > after and crossed(s, section):
             time = crossing(system, s, section, out)
@@ -52,30 +52,42 @@ def _poincare_map(
     return math.nan
 
 
+@subroutine
+def return_gap(system: System, s: Stepper, point: Floats, section: int, after: float, most: int) -> float:
+    """Roughly how far from `point` its orbit returns; NaN if it does not."""
+    image = s.work[2]
+    total = 0 * _poincare_map(system, s, point, section, after, most, True, image)
+    for i in range(len(point)):
+        total += 0.0 if point[i] <= ZERO else ((image[i] - point[i]) / unit(system, s, i)) ** 2
+    return math.sqrt(total)
+
+
 @kernel
 def examine_cycle(
-    system: System, s: Stepper, point: Floats, section: int, after: float, size: float, most_steps: int
+    system: System, s: Stepper, point: Floats, section: int, after: float, size: float, most: int, rough: bool
 ) -> tuple[float, float, float]:
-    """One Newton step on the Poincaré map, which moves `point`.
+    """One Newton step on the Poincaré map, which moves `point`. A `rough` one takes a third of the time.
 
     Returns the period, the largest multiplier's size and the step's length; NaN if the orbit did not return.
     """
     n = len(point)
     shifted, ahead, behind, step = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)
     slopes, matrix, pivots = np.zeros((n, n)), np.zeros((n, n)), np.zeros(n, np.int64)
-    period = _poincare_map(system, s, point, section, after, most_steps, step)
+    period = _poincare_map(system, s, point, section, after, most, rough, step)
+    copy(step, behind)
     for j in range(n):
         step[j] = 0.0 if point[j] <= ZERO else (step[j] - point[j]) / unit(system, s, j)
         if point[j] > ZERO and period == period:
             nudge = _NUDGE * size
             copy(point, shifted)
             shifted[j] = point[j] + nudge * unit(system, s, j)
-            period += 0 * _poincare_map(system, s, shifted, section, after, most_steps, ahead)
-            shifted[j] = point[j] - nudge * unit(system, s, j)
-            period += 0 * _poincare_map(system, s, shifted, section, after, most_steps, behind)
+            period += 0 * _poincare_map(system, s, shifted, section, after, most, rough, ahead)
+            if not rough:
+                shifted[j] = point[j] - nudge * unit(system, s, j)
+                period += 0 * _poincare_map(system, s, shifted, section, after, most, rough, behind)
             for i in range(n):
                 change = ahead[i] - behind[i] if point[i] > ZERO else 0.0
-                slopes[i, j] = change / (2 * nudge * unit(system, s, i))
+                slopes[i, j] = change / ((1 if rough else 2) * nudge * unit(system, s, i))
     if period != period:
         return math.nan, math.nan, math.nan
     radius, length = 0.0, 0.0

@@ -14,7 +14,7 @@ from engine.model import limits
 from engine.model.compiled import System
 from engine.model.program import FACTOR, FREE, HELD, SINGULAR, ZERO
 
-THOROUGH = 96  # starts on each face that is not linear
+THOROUGH, SHORT = 96, 6  # starts on each face that is not linear
 # Evenly spread points of the unit cube: multiples of irrational numbers, modulo one.
 SPREAD = (0.5 + np.outer(np.arange(1, 1025), np.sqrt([2, 3, 7, 11, 19, 29, 41, 53])[: limits.STATES])) % 1
 
@@ -113,15 +113,21 @@ def search_face(system: System, parameters: Floats, r: Roots, face: int, attempt
     return count
 
 
+@subroutine
+def set_scale(system: System, parameters: Floats, r: Roots) -> None:
+    call(system.scale, r.work[0], parameters, r.scale)
+    for i in range(len(r.scale)):
+        if not 0 < r.scale[i] < math.inf:
+            r.scale[i] = 1.0
+
+
 @inner_kernel
 def find_roots(system: System, parameters: Floats, r: Roots, attempts: int) -> int:
     """Fill `r` and return the number of roots. Those with fewer states present come first."""
     n = len(r.scale)
-    call(system.scale, r.work[0], parameters, r.scale)
+    set_scale(system, parameters, r)
     optional = 0
     for i in range(n):
-        if not 0 < r.scale[i] < math.inf:
-            r.scale[i] = 1.0
         if system.kinds[i] >= HELD:
             optional |= 1 << i
     count = 0

@@ -3,6 +3,7 @@
 import gzip
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from app.page import jobs
@@ -127,14 +128,21 @@ def test_a_remembered_diagram_follows_the_language_the_theme_and_the_users_names
     assert len(set(titles)) == 4 and up(scenario) == titles[0]
 
 
-def test_the_old_map_is_withdrawn_when_another_parameter_moves(visit):
+def test_the_map_follows_another_parameter_with_a_sketch_until_it_rests(visit, monkeypatch):
+    monkeypatch.setattr("app.tabs.map._SKETCH_SECONDS", 30)
     page = visit(edited(from_preset("gordon-schaefer"), {"tab": "map"})).settle()
-    other = next(
-        n for n in page.scenario.parameters if n not in (a.name for a in page.scenario.axes.values())
-    )
-    assert (
-        "figure:map" not in page.slide(f"parameters.{other}", 1.1 * page.scenario.parameters[other])["parts"]
-    )
+
+    def fished():
+        return np.mean(np.array(page.parts["figure:map"]["data"][0]["z"]) == 0)
+
+    before = fished()
+    reply = page.slide("parameters.q", 0.3 * page.scenario.parameters["q"])
+    assert reply["jobs"]["map"]["deferred"]
+    assert "rough sketch" in page.text("map-remarks")
+    sketched = fished()
+    assert "rough sketch" not in page.settle().text("map-remarks")
+    assert sketched == pytest.approx(fished(), abs=0.02)
+    assert sketched < before - 0.05
 
 
 def test_a_new_model_is_never_derived_in_the_web_worker(visit, monkeypatch):
@@ -150,6 +158,10 @@ def test_a_fault_in_a_tab_is_reported_without_its_details(visit, monkeypatch):
     assert "figure:series" not in reply["parts"]
 
 
+def partial_for(*reasons):
+    return SimpleNamespace(partial=True, partial_reasons=reasons)
+
+
 @pytest.mark.parametrize(
     ("status", "state", "polls", "shown"),
     [
@@ -160,6 +172,8 @@ def test_a_fault_in_a_tab_is_reported_without_its_details(visit, monkeypatch):
         (JobStatus("cancelled"), "cancelled", False, None),
         (JobStatus("cancelled", result="half"), "partial", False, "half"),
         (JobStatus("done", result=(cut := SimpleNamespace(partial=True))), "partial", False, cut),
+        (JobStatus("done", result=(late := partial_for("out-of-time"))), "partial", False, late),
+        (JobStatus("done", result=(stuck := partial_for("no-convergence"))), "incomplete", False, stuck),
     ],
 )
 def test_every_state_of_a_job_is_accounted_for(monkeypatch, status, state, polls, shown):

@@ -66,6 +66,6 @@ def test_regimes_have_words_and_colours_of_their_own():
     assert regime_name((cycles, steady), names) == "Steady fishery or boom and bust, depending on the start"
     regimes = [(Outcome("fleet-leaves", absent),) for absent in (("y", "E"), ("E",))] + [(steady,), (cycles,)]
     assert len({regime_name(regime, names) for regime in regimes}) == 4
-    fills = regime_fills(regimes, Style())
+    fills = regime_fills(regimes, names.model, Style())
     assert len(set(fills)) == 4
-    assert regime_fills([(steady,)], Style()) == fills[2:3]
+    assert regime_fills([(steady,)], names.model, Style()) == fills[2:3]
