@@ -10,6 +10,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.dynamics.attractors import limit_sets
 from engine.dynamics.attractors.outcomes import UNDETERMINED_OUTCOME, collapse_floor, name_outcome
+from engine.dynamics.equilibria import find_equilibria
 from engine.dynamics.fates import find_fate
 from engine.dynamics.results import Fate, Outcome
 from engine.fishery.policy import years as kernel
@@ -178,7 +179,7 @@ def _by_years(case: Case, tried: list[int], patient: bool, parts: int) -> LongRu
         if kind is None or absent is None:
             if has_seasons(case) and not varies_in_time(case.model, case.policy, seasonal=True):
                 if patient and length >= LENGTHS[1]:
-                    later = _handed_over(case, _state_at(case, run, length), parts > 1)
+                    later = _handed_over(case, _approached(case, run, quarter), parts > 1)
                     if later.fate.outcome.kind != "undetermined":
                         return later
             elif averaged := _by_averaging(case, run, quarter, length, state):
@@ -194,6 +195,18 @@ def _by_years(case: Case, tried: list[int], patient: bool, parts: int) -> LongRu
     # Even a stock that is still moving shows where it is bound.
     reached = (float(last.min()), float(last.max())) if patient else None
     return LongRun(Fate(UNDETERMINED_OUTCOME, reason="unsettled"), reached, state)
+
+
+def _approached(case: Case, run: LongerRun, quarter: int) -> dict[str, float]:
+    """The run's end; or the nearest yearly cycle, if that is stable and the run creeps straight to it."""
+    managed = apply_policy(case.model, case.parameters, case.policy, seasonal=True)
+    points = [each for each in find_equilibria(managed.model, managed.parameters) if each.feasible]
+    late, end = run.states[-quarter:], run.states[-1]
+    if points and not _goes_to_and_fro(run.stock[-quarter:]):
+        nearest = min(points, key=lambda point: abs((point.state - end) / run.scale).max())
+        if nearest.stable and (np.diff(abs((late - nearest.state) / run.scale).max(axis=1)) < 0).all():
+            return _named(case.model, np.array(nearest.state))
+    return _named(case.model, end)
 
 
 def extremes_since(case: Case, run: LongerRun, time: float) -> tuple[float, float]:
