@@ -46,7 +46,7 @@ class RootSearch:
                 isolated=np.zeros(room, np.bool_),
             )
         if isinstance(sweep.code, PeriodMap):
-            self._polish(find_roots(sweep.code.rough().system, values, self.roots, attempts))
+            self._polish(0, find_roots(sweep.code.rough().system, values, self.roots, attempts))
         else:
             self.count = find_roots(sweep.system, values, self.roots, attempts)
         self.joint = joint_faces(sweep.model, sweep.code, values)
@@ -55,11 +55,11 @@ class RootSearch:
             self.count = search_face(sweep.system, values, self.roots, face, attempts, known)
             self.roots.faces[known : self.count] &= self._optional
 
-    def _polish(self, count: int) -> None:
-        """Of a rough search's roots, a degenerate one stays as it is."""
-        roots, self.count = self.roots, 0
+    def _polish(self, first: int, count: int) -> None:
+        """The roots from `first` on, which a rough search found. A degenerate one stays as it is."""
+        roots, self.count = self.roots, first
         units = np.where(self.sweep.system.kinds == SINGULAR, 1.0, roots.scale)
-        rough = (each[:count].copy() for each in (roots.points, roots.faces, roots.isolated))
+        rough = (each[first:count].copy() for each in (roots.points, roots.faces, roots.isolated))
         for point, face, isolated in zip(*rough, strict=True):
             self._solve_from(int(face), point[None], SAME_ROOT)
             if not (abs(self._on(face) - point) < 10 * _ROUGH * units).all(axis=1).any():
@@ -118,7 +118,13 @@ class RootSearch:
                 known, before = self._on(face), self.count
                 starts = random.random((_LEAST_STARTS + _STARTS_PER_ROOT * len(known), len(self.roots.scale)))
                 place_starts(self.sweep.system, self.roots.scale, face, known, starts)
-                self._solve_from(face, starts, _ROUGH)
+                if isinstance(code := self.sweep.code, PeriodMap):
+                    system = code.rough().system
+                    self._polish(
+                        before, solve_from(system, self.values, self.roots, face, starts, _ROUGH, before)
+                    )
+                else:
+                    self._solve_from(face, starts, _ROUGH)
                 dry = dry + 1 if self.count == before else 0
             ended = ended and dry == patience
         return ended and not self.full

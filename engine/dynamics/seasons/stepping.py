@@ -25,12 +25,14 @@ PLAIN, JACOBIAN, REDUCED, PACKED, PACKED_JACOBIAN = range(5)
 STATES, PARAMETERS, VARIED, CLOSES, FEWEST_STEPS, FED, ROUGH = range(7)
 SCALE, FLOW, FLOW_JACOBIAN, REDUCED_RATES, GROWTH, GROWTH_JACOBIAN, ENDS, LISTS = range(7, 15)
 
-_MOST_STEPS, _MOST_INFEASIBLE_STEPS = 5000, 150
+_MOST_STEPS, _MOST_FAR_STEPS = 5000, 100
+_MOST_FINE_STEPS, _STIFF_TOLERANCE = 1000, 1e-8  # a stiff year that needs more is run again, less finely
+_FAR = 3.0  # as a multiple of a state's typical size
 _RUNAWAY = 1e9  # as a multiple of a state's typical size
 _NUDGE = 1e-6
 # For derivatives, and for orbits. A rough map also has no derivatives outside the usual states.
 _TOLERANCES, _ROUGH_TOLERANCES = (1e-11, 1e-9), (1e-7, 1e-7)
-_LEAST_USUAL, _MOST_USUAL = -0.02, 300.0  # as multiples of a state's typical size
+_LEAST_USUAL, _MOST_USUAL = -0.02, 30.0  # as multiples of a state's typical size
 
 
 class Year(NamedTuple):
@@ -70,15 +72,13 @@ def _runs_away(system: System, s: Stepper, year: Year) -> bool:
 
 
 @subroutine
-def _is_unusual(year: Year, point: Floats) -> bool:
-    """Far starts of Newton's method cost the most to integrate, and seldom lead anywhere."""
-    unusual = False
+def _lies_outside(year: Year, point: Floats, least: float, most: float) -> bool:
+    """Of a point in root coordinates, by shares of the typical sizes. Free states go by `most` both ways."""
+    outside = False
     for i in range(len(year.scale) - 1):
         share = (math.exp(point[i]) if year.kinds[i] == SINGULAR else point[i]) / year.scale[i]
-        unusual = (
-            unusual or not (-_MOST_USUAL if year.kinds[i] == FREE else _LEAST_USUAL) < share < _MOST_USUAL
-        )
-    return unusual
+        outside = outside or not (-most if year.kinds[i] == FREE else least) < share < most
+    return outside
 
 
 @subroutine
@@ -125,16 +125,25 @@ def _packed_image(
 
 @kernel
 def _grow(
-    system: System, year: Year, values: Floats, tolerance: float, point: Floats, varied: Ints, table: Floats
-) -> bool:
+    system: System,
+    year: Year,
+    values: Floats,
+    tolerance: float,
+    point: Floats,
+    varied: Ints,
+    table: Floats,
+    most_steps: int,
+) -> int:
     """From a point in root coordinates. Each row of `table` gets the change in a state, or in its logarithm
-    if it is a factor, and then as many derivatives as there is room for: by the point, then the `varied`."""
+    if it is a factor, and then as many derivatives as there is room for: by the point, then the `varied`.
+
+    Returns 0 if the period's end was reached, and else the number of steps taken, plus one.
+    """
     n, columns, m = len(table), table.shape[1] - 1, len(values) - len(table)
-    s, start, feasible = new_stepper(system, values, columns, columns), np.zeros(n + 1), True
+    s, start = new_stepper(system, values, columns, columns), np.zeros(n + 1)
     for i in range(n):
         kind = year.kinds[i]
         s.parameters[m + i], start[i] = point[i], GROWTH_OFFSET if kind == FACTOR else point[i]
-        feasible = feasible and not (FREE < kind < SINGULAR and point[i] < 0)
     units = np.ones(columns)
     for c in range(columns):
         if c >= n:
@@ -150,14 +159,14 @@ def _grow(
     restart(system, s, start, tolerance)
     for i in range(n):
         s.scale[i] = 1.0 if year.kinds[i] == FACTOR else s.scale[i]
-    reached = _run(system, s, year, _MOST_STEPS if feasible else _MOST_INFEASIBLE_STEPS)
+    reached = _run(system, s, year, most_steps)
     for i in range(n):
         absent = year.kinds[i] == SINGULAR and start[i] <= ZERO
         table[i, 0] = s.y[i] - (0.0 if absent else start[i]) if reached else math.nan
         for c in range(columns):
             own = c == i and year.kinds[i] != FACTOR and not absent
             table[i, 1 + c] = s.y[(n + 1) * (1 + c) + i] / units[c] - own if reached else math.nan
-    return reached
+    return 0 if reached else int(s.clock[STEPS]) + 1
 
 
 @subroutine
@@ -236,7 +245,9 @@ def period_map(
     out = floats_at(
         out_address, n * (1 + n + m) if asked == REDUCED else n if asked in (PLAIN, PACKED) else n * n
     )
-    if not ends[1, 0] > 0 or (context[ROUGH] and asked == REDUCED and _is_unusual(year, state)):
+    if not ends[1, 0] > 0 or (
+        context[ROUGH] and asked == REDUCED and _lies_outside(year, state, _LEAST_USUAL, _MOST_USUAL)
+    ):
         for k in range(len(out)):
             out[k] = math.nan
         return 0
@@ -260,7 +271,21 @@ def period_map(
             rates[i] = start[i, 0]
     table = np.zeros((n, 1 if asked == PLAIN else 1 + n + (len(varied) if asked == REDUCED else 0)))
     growth = _system(context, GROWTH, GROWTH_JACOBIAN, lists[n + 1 : 2 * n + 2], False)
-    reached = _grow(growth, year, values, tolerance, point, varied, table)
+    # Far starts of Newton's method cost the most to integrate, and seldom lead anywhere.
+    far = _lies_outside(year, point, _LEAST_USUAL, _FAR if context[ROUGH] else math.inf)
+    most = _MOST_FAR_STEPS if far else _MOST_STEPS if context[ROUGH] else _MOST_FINE_STEPS
+    failed = _grow(growth, year, values, tolerance, point, varied, table, most)
+    if failed > most and not context[ROUGH]:
+        failed = _grow(
+            growth,
+            year,
+            values,
+            _STIFF_TOLERANCE,
+            point,
+            varied,
+            table,
+            _MOST_FINE_STEPS if far else _MOST_STEPS,
+        )
     if asked == REDUCED:
         _as_reduced(year, point, rates, varied, table, out)
     elif asked == PLAIN:
@@ -268,7 +293,7 @@ def period_map(
             factor = state[i] * math.exp(table[i, 0]) if state[i] != 0 else 0.0
             out[i] = factor if kinds[i] >= FACTOR else state[i] + table[i, 0]
     else:
-        drained, feasible = not reached, True
+        drained, feasible = failed > 0, True
         for i in range(n):
             drained = drained or (FREE < kinds[i] < FACTOR and point[i] + table[i, 0] < 0)
             feasible = feasible and not (kinds[i] != FREE and state[i] < 0)

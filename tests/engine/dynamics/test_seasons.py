@@ -84,6 +84,15 @@ def test_trajectories_are_continuous_in_time():
     assert run.states == pytest.approx(exact.y.T, rel=1e-7)
 
 
+def test_a_stiff_year_has_multipliers():
+    """Effort keeps up with the stock at once, which leaves the seasonal logistic."""
+    text = one_state("x*(1 - x - E)").replace(
+        "[parameters]", 'E = {equation = "1e4*((0.6 + 0.3*sin(2*pi*t))*x - E)", start = 0.3, range = [0, 2]}'
+    )
+    (point,) = (each for each in find_equilibria(read_model(text), {}) if each.seasonal)
+    assert point.eigenvalues == pytest.approx((math.exp(-1), 0), abs=1e-4)
+
+
 def test_a_short_pulse_is_not_stepped_over():
     model = read_model(one_state("x*(1 - x) - 40*x*max(0, cos(2*pi*(t - 0.37)) - 0.99)"))
     half = math.acos(0.99)
