@@ -10,6 +10,7 @@ from engine.fishery.roles import (
     fleet_kind,
     roles_of,
     unfished_state,
+    without_economics,
 )
 from engine.fishery.schedule import Case
 from engine.fishery.stages import HarvestDomain, harvest_domain
@@ -102,7 +103,8 @@ def msy_under(case: Case, *, rough: bool = False) -> tuple[float, float] | None:
     if not catch_text(case.model) or (rough and (case.model.period or fleet_kind(case.model) == "staged")):
         return None
     natural = natural_fishery(case)
-    return _msy_references(natural.model, tuple(natural.parameters.items()), rough)
+    values = without_economics(natural.model, natural.parameters)
+    return _msy_references(natural.model, tuple(values.items()), rough)
 
 
 @lru_cache(maxsize=32)

@@ -113,13 +113,33 @@ def controls(fixed: Model) -> tuple[str, ...]:
     return roles.harvests or ((roles.effort,) if roles.effort else ())
 
 
+@lru_cache(maxsize=64)
+def _economic(fixed: Model) -> frozenset[str]:
+    """The parameters, such as prices, that neither the states nor the catch feel under a fixed effort."""
+    texts = [
+        capacity_text(fixed),
+        catch_text(fixed),
+        *(t for s in fixed.states for t in (s.equation, s.scale)),
+    ]
+    felt = set().union(*(depends_on(fixed, text) for text in texts if text))
+    return frozenset(() if fixed.period else set(fixed.parameter_names) - felt)
+
+
+def without_economics(model: Model, parameters: Mapping[str, float]) -> dict[str, float]:
+    """Only the values that yields depend on, so that a cached result outlasts a change of price or cost."""
+    economic = _economic(with_fixed_effort(model))
+    return {name: value for name, value in parameters.items() if name not in economic}
+
+
 def unfished_state(model: Model, parameters: Mapping[str, float]) -> dict[str, float] | None:
     """The unfished equilibrium with the largest stock, among those that no other species invades.
 
     With seasons it is the mean over the yearly cycle.
     """
     fixed = with_fixed_effort(model)
-    idle = parameter_values(fixed, {**parameters, **dict.fromkeys(controls(fixed), 0.0)})
+    idle = parameter_values(
+        fixed, {**without_economics(model, parameters), **dict.fromkeys(controls(fixed), 0.0)}
+    )
     state = _unfished_state(fixed, tuple(idle.values()))
     return dict(zip(fixed.state_names, state, strict=True)) if state else None
 

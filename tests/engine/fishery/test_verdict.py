@@ -8,7 +8,11 @@ from pytest import approx
 
 from engine.budget import Budget
 from engine.catalog import built_in
+from engine.dynamics.portrait import portrait
+from engine.fishery.reference import reference_points
 from engine.fishery.risk import Uncertainty
+from engine.fishery.roles import without_economics
+from engine.fishery.schedule import Case
 from engine.fishery.verdict import first_look, judge, verdict
 from tests.support.fisheries import RULE, STOCK_ONLY, case, own_model
 from tests.support.random_fisheries import faults, random_case
@@ -95,3 +99,19 @@ def test_creep_brings_back_a_fleet_that_has_long_left():
 @pytest.mark.parametrize("seed", range(8))
 def test_the_status_and_the_margins_agree_with_the_run(seed):
     assert faults(random_case(seed)) == []
+
+
+@pytest.mark.parametrize("name", ["competition", "saturating", "cobb-douglas", "two-fleets"])
+def test_a_first_look_is_the_same_with_the_portraits_fate_and_with_yields_kept_from_other_prices(name):
+    model = built_in(name)
+    values = {each.name: 0.97 * each.value for each in model.parameters}
+    fishery = Case(model, values, {})
+    alone = first_look(fishery, 30, 0.2).prospect
+    shared = first_look(fishery, 30, 0.2, fate=portrait(model, values, [{}, {}], 1).fates[0]).prospect
+    assert (shared.long_run.fate.outcome, shared.long_run.stock) == (
+        alone.long_run.fate.outcome,
+        alone.long_run.stock,
+    )
+    assert (without_economics(model, values) == values) == (name == "two-fleets")  # its mix answers to profit
+    whole = reference_points(model, values).points["msy"]
+    assert (alone.bmsy, alone.msy) == pytest.approx((whole.stock, whole.catch), rel=1e-5)
