@@ -14,6 +14,7 @@ from app.figures.style import Figure, Style, Trace
 from app.wording.bifurcations import bifurcation_name
 from app.wording.dynamics import branch_name, cycle_name
 from app.wording.names import Names
+from engine.arrays import Floats
 from engine.continuation.results import Connection, CycleBranch
 from engine.dynamics.results import Cycle
 from engine.model import Axis
@@ -104,14 +105,20 @@ def _spread(count: int, most: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
+def _rings(cycles: Sequence[Cycle], values: Floats) -> list[int]:
+    """Spread by size and value, since most of a family's cycles may crowd beside a connecting orbit."""
+    shapes = np.array([(*c.minimum, *c.maximum, value) for c, value in zip(cycles, values, strict=True)])
+    moves = abs(np.diff(shapes, axis=0) / (np.ptp(shapes, axis=0) + 1e-9 * abs(shapes).max() + 1e-300))
+    way = np.append(0, np.cumsum(moves.mean(axis=1)))
+    return sorted({int(abs(way - goal).argmin()) for goal in np.linspace(0, way[-1], _DRAWN_RINGS)})
+
+
 def _sheet(space: Space, family: CycleBranch, part: slice, stable: bool) -> list[Trace]:
     """A surface with a few of its cycles drawn on it, which are dashed if it is unstable."""
     style, cycles, values = space.style, family.cycles[part], family.values[part]
     colour = style.colour("cycle" if stable else "grey")
     line = space.line(colour, stable=stable, width=0.8)
-    traces = [
-        cycle_trace(space, cycles[k], float(values[k]), line=line) for k in _spread(len(cycles), _DRAWN_RINGS)
-    ]
+    traces = [cycle_trace(space, cycles[k], float(values[k]), line=line) for k in _rings(cycles, values)]
     if space.solid:
         rings, samples = _spread(len(cycles), _MOST_RINGS), _spread(len(cycles[0].times), _MOST_SAMPLES)
         states = np.stack([cycles[k].states[samples] for k in rings])

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from app.language import N_, _, listing, number
 from app.wording.glossary import TERMS, explanation
 from app.wording.names import Names
+from app.wording.stops import stop_text
 from engine.continuation.results import Bifurcation, BifurcationCurve, Connection
 
 # In full, and short enough for a label in a plot.
@@ -113,4 +114,8 @@ def points_text(points: Iterable[Bifurcation], parameter: str, names: Names, fin
 
 def curve_meaning(curve: BifurcationCurve, seasonal: bool = False) -> str:
     keys = [curve.kind, *({curve.criticality} & {"subcritical", "supercritical"})]
-    return " ".join(_meaning(str(key), seasonal) for key in keys)
+    words = [_meaning(str(key), seasonal) for key in keys]
+    if curve.kind in ("homoclinic", "heteroclinic"):
+        early = dict.fromkeys(stop for stop in curve.stops if stop not in ("range", "closed"))
+        words += [_("The curve stops because {reason}.", reason=stop_text(stop)) for stop in early]
+    return " ".join(words)

@@ -50,12 +50,9 @@ TERMS = {
     "border": N_("The equations switch from one rule to another, as when a limit is reached."),
     "fold-of-cycles": N_("Two cycles meet and vanish."),
     "branch-point-of-cycles": N_("Two families of cycles cross."),
-    "homoclinic": N_(
-        "The swings grow until they run into an unstable equilibrium, and beyond that there is no cycle."
-    ),
+    "homoclinic": N_("The swings grow until they run into an unstable equilibrium, and the cycle ends."),
     "heteroclinic": N_(
-        "The swings grow until they run from one unstable equilibrium into another, and beyond that there "
-        "is no cycle."
+        "The swings grow until they run from one unstable equilibrium into another, and the cycle ends."
     ),
     "cusp": N_("Two lines of folds meet. Between them there are two possible steady states."),
     "bogdanov-takens": N_("A line of Hopf points ends on a line of folds."),

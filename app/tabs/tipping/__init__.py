@@ -139,7 +139,10 @@ def _draw_families(view: View, found: Findings, states: list[str]) -> None:
         summary=_("Each cycle is a ring at its own value of {parameter}.", parameter=names.phrase(name)),
         table=lambda: findings.cycles_table(view, found),
     )
-    view.put("chosen-cycles", findings.cycles_words(view, name, cycles, list(map(bool, solved))))
+    words = (
+        findings.cycles_words(view, name, cycles, list(map(bool, solved))) if found.cycle_branches else None
+    )
+    view.put("chosen-cycles", [words, *findings.connections_words(found)])
 
 
 def _draw(view: View) -> None:

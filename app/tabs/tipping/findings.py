@@ -106,9 +106,27 @@ def cycles_words(view: View, name: str, cycles: Sequence[Cycle], solved: Sequenc
     )
 
 
+def connections_words(found: Findings) -> list[Node]:
+    symbol = symbol_text(found.diagram.axis.name)
+    said = dict.fromkeys(
+        _(
+            "{kind} at {name} = {value}: the gold line, with a circle at each saddle.",
+            kind=bifurcation_name(orbit),
+            name=symbol,
+            value=number(orbit.value, 6),
+        )
+        for orbit in found.connections
+    )
+    return [hint(text) for text in said]
+
+
 def no_cycles(found: Findings) -> Node:
     if found.cycles is None or found.cycle_branches:
         return None
+    if found.connections:
+        return hint(
+            _("There are cycles beside the connecting orbit, but they could not be followed in this range.")
+        )
     if found.cycles.partial:
         return hint(_("The search did not finish, so cycles may be missing."))
     return hint(_("No cycle was found in this range."))
