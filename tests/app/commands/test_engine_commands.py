@@ -124,3 +124,11 @@ def test_commands_say_why_they_could_not_tell(run, tmp_path):
     line = "regions --vary a=1:2 --vary b=1:2 --grid 3"
     assert run(line + " --json", str(path))["undetermined_reasons"] == [["solver-failed"]]
     assert "Look for a division by zero" in run(line, str(path))
+
+
+def test_branches_lists_a_connecting_orbit(run):
+    found = run("branches depensation --vary c=2000:2400 --cycles --json")
+    (orbit,), (end, hopf) = found["connections"], found["bifurcations"]
+    assert (end["kind"], hopf["kind"], end["parameters"]["c"]) == ("heteroclinic", "hopf", orbit["value"])
+    assert [orbit["source"]["x"], orbit["target"]["x"], end["state"]["x"]] == pytest.approx([1e4, 1500, 1500])
+    assert len(orbit["states"]["E"]) == len(orbit["times"])
