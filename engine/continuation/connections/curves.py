@@ -12,7 +12,7 @@ from engine.continuation.codim2.equilibrium_curves import CurvePoint
 from engine.continuation.codim2.plane import curve_through, line_through
 from engine.continuation.connections.field import Field
 from engine.continuation.connections.loops import connections_of
-from engine.continuation.connections.manifolds import closing_legs
+from engine.continuation.connections.manifolds import EDGE, closing_legs
 from engine.continuation.connections.orbit import Frame, Solution, solve
 from engine.continuation.connections.polyline import distance_to, miss, polyline
 from engine.continuation.connections.problem import ConnectionCurve, ConnectionPoint, curve_point
@@ -87,7 +87,7 @@ class ConnectionCurveSearch:
 
     def from_saddles(self) -> None:
         """At the plane's corners, the middles of its edges and its centre."""
-        for position in map(np.array, itertools.product((0.0, 0.5, 1.0), repeat=2)):
+        for position in map(np.array, itertools.product((EDGE, 0.5, 1 - EDGE), repeat=2)):
             legs = [] if self.budget.spent else closing_legs(self.sweep, self.sweep.at(position))
             for leg, along in itertools.product(legs, (0, 1)):
                 kind = "homoclinic" if leg.source is leg.target else "heteroclinic"

@@ -24,6 +24,7 @@ from engine.dynamics.sweep import Sweep
 from engine.dynamics.trajectories import simulate
 from engine.model.program import FREE, ZERO
 
+EDGE = 1e-9  # how far inside its ends a range is sampled, lest rounding pass a parameter's hard limit
 _MOST_SADDLES = 12
 _NUDGE = 1e-5  # off the saddle, as a share of each state's size
 _PATIENCE = 30  # times the sum of the time scales of leaving a saddle and of entering one

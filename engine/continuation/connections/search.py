@@ -10,7 +10,7 @@ from engine.budget import Budget
 from engine.continuation.connections.collocation import evaluate
 from engine.continuation.connections.legs import Found
 from engine.continuation.connections.loops import Loop, connections_of
-from engine.continuation.connections.manifolds import closing_legs
+from engine.continuation.connections.manifolds import EDGE, closing_legs
 from engine.continuation.connections.orbit import Solution
 from engine.continuation.cycles.families import Family
 from engine.continuation.results import Bifurcation, BifurcationKind, Connection
@@ -95,7 +95,7 @@ class ConnectionSearch:
                 self._add(each, end.stable if end.endless else attracts(each.solution))
 
     def from_saddles(self) -> None:
-        for position in () if self.sweep.model.discrete else np.linspace(0, 1, _POSITIONS)[:, None]:
+        for position in () if self.sweep.model.discrete else np.linspace(EDGE, 1 - EDGE, _POSITIONS)[:, None]:
             for leg in () if self.budget.spent else closing_legs(self.sweep, self.sweep.at(position)):
                 if found := leg.solved(self.sweep, position):
                     self._add(found, attracts(found.solution))
