@@ -19,9 +19,11 @@ from engine.continuation.results import BifurcationCurve
 from engine.continuation.stops import PartialReason, Stop, partial_reasons
 from engine.dynamics.periodic.orbit import Shooting, Shot
 from engine.dynamics.sweep import Sweep
+from engine.model.program import SINGULAR
 
 _SMALL = 0.1  # a shrinking cycle of this size is taken to have reached its generalized Hopf point
 _SMALL_AT_STALL = 0.3  # and so is one of this size, if the corrector fails
+_GRAZING = 1e-5  # a share of a state's typical size
 _NUDGE = 1e-4  # of the difference along the null vector, over the cycle's size
 _NEAR_END, _NEAR_ANCHOR, _NEAR_STEP = 0.03, 0.05, 0.1  # distances in the plane, in shares of the axes
 _POINTS_FROM_HOPF, _POINTS_FROM_SIMULATION = 70, 50  # how far a family is followed in search of folds
@@ -85,9 +87,16 @@ class FoldOfCycles(CycleProblem):
         return super().stop(before, after)
 
     def why_stalled(self, point: CyclePoint) -> Stop:
-        return (
-            "codimension-two" if point.facts.shot.mesh.size < _SMALL_AT_STALL else super().why_stalled(point)
-        )
+        if point.facts.shot.mesh.size < _SMALL_AT_STALL:
+            return "codimension-two"
+        return "boundary" if self._grazes_zero(point) else super().why_stalled(point)
+
+    def _grazes_zero(self, point: CyclePoint) -> bool:
+        """A state under a root can reach zero in finite time, and cycles end where they first touch it."""
+        path, sweep = point.facts.path, self.shooting.sweep
+        singular = (sweep.system.kinds == SINGULAR) & ~self.shooting.held
+        floor = np.log(_GRAZING * sweep.code.scale(sweep.values))
+        return path is not None and bool((path.extremes[0] < floor)[singular].any())
 
 
 class CycleFoldSearch:

@@ -80,3 +80,10 @@ def test_the_presets_leave_no_border_unexplained(name, preset):
             one,
             other,
         )
+
+
+@pytest.mark.sweep
+def test_the_fold_of_schooling_cycles_ends_where_they_graze_extinction():
+    found = bionomic.regions("cobb-douglas", preset=built_in("cobb-douglas").presets[0].name, grid=9)
+    (fold,) = (curve for curve in found.curves if curve.kind == "fold-of-cycles")
+    assert (sorted(fold.stops), found.partial) == (["boundary", "range"], False)
