@@ -41,7 +41,7 @@ from engine.model.in_use import model_in_use
 
 _KEYS = ("x", "y")
 _GRIDS = {False: 129, True: 257}
-_SEASONAL_GRIDS = {False: 33, True: 65}  # where each step is an integration
+_SEASONAL_GRIDS = {False: 65, True: 129}  # where each step is an integration
 _SKETCH_SECONDS = 0.06
 
 

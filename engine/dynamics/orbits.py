@@ -55,7 +55,7 @@ def orbit_diagram(
     values = grid_values(sweep.axes[0], columns, 4000)
     cells = np.tile(sweep.values, (columns, 1))
     cells[:, sweep.varied[0]] = values
-    facts, tails = _run(sweep, cells, start, 12, 80)
+    facts, tails = _run(sweep, cells, start, 4 if model.period else 12, 80)
     return OrbitDiagram(sweep.axes[0], values, tails, facts[:, 0].astype(np.int64), facts[:, 1].copy())
 
 

@@ -21,14 +21,14 @@ from engine.model.evaluation import stock_capacity
 from engine.model.schema import Axis, Model
 from engine.parallel import in_chunks
 
-SKETCH_GRID = 65
+SKETCH_GRID, _SEASONAL_SKETCH_GRID = 65, 17
 
 
 def regime_at(
     model: Model, parameters: Mapping[str, float], *, threshold: float = DEFAULT_THRESHOLD
 ) -> Regime:
     """Every stable equilibrium, and every other attractor that a spread of starts reaches."""
-    sweep = Sweep.in_use(model, parameters)
+    sweep = Sweep.in_use(model, parameters).roughly()
     return AttractorClassifier(sweep, sweep.values, threshold).regime()
 
 
@@ -44,7 +44,7 @@ def stability_map(
 ) -> RegionMap:
     """The stable equilibria of every cell, with no simulation. A cell that has none has no outcomes."""
     budget = budget or Budget()
-    sweep = Sweep.on_level(model, parameters, (x, y))
+    sweep = Sweep.on_level(model, parameters, (x, y)).roughly()
     x_values, y_values, cells = parameter_grid(sweep, grid)
     stock = model.state_names.index(model.fishery.stock) if model.fishery else -1
     capacity = stock_capacity(model, dict(zip(sweep.model.parameter_names, cells.T, strict=True)))
@@ -98,7 +98,7 @@ def region_map(
 ) -> RegionMap:
     """The regime of each cell. Coarser maps are offered to the budget's listener on the way."""
     budget = budget or Budget(120)
-    sweep = Sweep.on_level(model, parameters, (x, y))
+    sweep = Sweep.on_level(model, parameters, (x, y)).roughly()
     x_values, y_values, cells = parameter_grid(sweep, grid)
     field = RegimeField(sweep, cells, threshold, budget)
     for done in field.fill():
@@ -125,8 +125,8 @@ def region_sketch(
 
     It is not for a model with conserved totals, whose level would need symbolic work.
     """
-    sweep = Sweep.in_use(model, parameters, (x, y))
-    x_values, y_values, cells = parameter_grid(sweep, SKETCH_GRID)
+    sweep = Sweep.in_use(model, parameters, (x, y)).roughly()
+    x_values, y_values, cells = parameter_grid(sweep, _SEASONAL_SKETCH_GRID if model.period else SKETCH_GRID)
     field = RegimeField(sweep, cells, threshold, budget, hasty=True)
     field.sketch()
     return _region_map(sweep, x_values, y_values, *field.picture(), ("preview",))

@@ -11,7 +11,7 @@ from engine.budget import Budget
 from engine.dynamics.attractors import limit_sets
 from engine.dynamics.attractors.census import MOST_CODES, MOST_PROBES, make_probes, record_attractors
 from engine.dynamics.attractors.flows import MOST_STEPS, PROBE_TOLERANCE, classify_flow_orbits
-from engine.dynamics.attractors.maps import PATIENT, USUAL, classify_map_orbits
+from engine.dynamics.attractors.maps import PATIENT, USUAL, classify_map_orbits, round_length
 from engine.dynamics.attractors.outcomes import (
     UNDETERMINED_OUTCOME,
     collapse_floor,
@@ -66,8 +66,9 @@ class AttractorClassifier:
                 self.count,
                 starts,
                 self.stock,
-                PATIENT if most_steps > MOST_STEPS else USUAL,
+                PATIENT if most_steps > MOST_STEPS and not self.sweep.model.period else USUAL,
                 merge,
+                round_length(self.sweep.model),
                 out,
             )
         else:

@@ -40,6 +40,7 @@ from engine.jit import inlined, kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System
 from engine.model.program import FACTOR, FREE
+from engine.model.schema import Model
 
 _ROUNDS = (2, 4, 6, 60, 1)  # waits for an orbit to close
 _SHORT, _LONG = 2, 3  # those after which its exponent is taken
@@ -54,6 +55,11 @@ _MOST_KNOWN = 3
 _ZERO_EXPONENT, _NEAR_ZERO_EXPONENT = 1e-5, 1e-4  # for its weighted average
 # An orbit that repeats so soon and so well is nearing a cycle.
 _SHORT_PERIOD, _RECURS, _ROUGHLY_RECURS = 32, 1e-5, 3e-4
+
+
+def round_length(model: Model) -> int:
+    """The steps in each round of waiting. Those of a period map are integrations, and years besides."""
+    return 128 if model.period else 512
 
 
 @inlined
@@ -220,6 +226,7 @@ def classify_map_orbits(
     stock: int,
     patience: int,
     merge: bool,
+    length: int,
     out: Floats,
 ) -> None:
     """One limit set in `out` for each row of `starts`.
@@ -227,7 +234,7 @@ def classify_map_orbits(
     With `patience`, chaos is watched ten times as long; without, a torus is taken on less evidence.
     With `merge`, an orbit that comes to lie along an earlier one's chaos or torus takes its limit set.
     """
-    orbits, owners = np.empty((_MOST_KNOWN + 1, 513, starts.shape[1])), np.zeros(_MOST_KNOWN, np.int64)
+    orbits, owners = np.empty((_MOST_KNOWN + 1, length + 1, starts.shape[1])), np.zeros(_MOST_KNOWN, np.int64)
     known = 0
     for k in range(len(starts)):
         drop, earlier = merge, _AGAIN

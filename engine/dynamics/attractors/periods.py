@@ -136,7 +136,7 @@ def _close(system: System, parameters: Floats, orbit: Floats, scale: Floats) -> 
 def nearly_closes(system: System, orbit: Floats, scale: Floats, longest: int, allowed: float) -> bool:
     """Whether the orbit's end repeats that well after at most `longest` steps, with nothing rare about it."""
     rare = peaks_below(system, orbit, scale, RARE)
-    for period in range(1, longest + 1):
+    for period in range(1, min(longest, len(orbit) - 1) + 1):
         fading = _fading(system, orbit[-1], orbit[-1 - period], scale, allowed)
         if fading >= 0 and fading & ~rare == 0:
             return True

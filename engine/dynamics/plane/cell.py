@@ -51,6 +51,7 @@ def _follow(
     count: int,
     stock: int,
     hasty: bool,
+    length: int,
     t: _Trials,
     first: int,
     end: int,
@@ -58,7 +59,7 @@ def _follow(
     """Roughly. Orbits that are left open may need more digits, and get them until one stays open."""
     starts, ends = t.starts[first:end], t.ends[first:end]
     if system.discrete:
-        return classify_map_orbits(system, values, roots, count, starts, stock, BRIEF, True, ends)
+        return classify_map_orbits(system, values, roots, count, starts, stock, BRIEF, True, length, ends)
     steps = _HASTY_STEPS if hasty else _ROUGH_STEPS
     classify_flow_orbits(system, values, roots, count, starts, stock, ROUGH, steps, True, ends)
     for k in range(0 if hasty else end):
@@ -97,6 +98,7 @@ def take_census(
     plane: Plane,
     start: Floats,
     hasty: bool,
+    length: int,
     cells: Ints,
     sources: Ints,
     chosen: Ints,
@@ -108,6 +110,7 @@ def take_census(
     """Follow the seeds of each cell's `sources`, and the probes in its mask in `chosen`.
 
     Fills its `codes`, its `own` seeds and a bit mask of the `reasons` why any start is undetermined.
+    `length` is a map's `round_length`.
     """
     n, room = len(start), MOST_SEEDS + MOST_PROBES
     t = _Trials(
@@ -132,7 +135,7 @@ def take_census(
                     t.probes[end], end = k, end + 1
             if turn and end == first:
                 break
-            _follow(system, values, roots, count, plane.stock, hasty, t, first, end)
+            _follow(system, values, roots, count, plane.stock, hasty, length, t, first, end)
             record_attractors(
                 system,
                 values,

@@ -12,6 +12,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.budget import Budget
 from engine.dynamics.attractors.census import MOST_CODES
+from engine.dynamics.attractors.maps import round_length
 from engine.dynamics.attractors.outcomes import UNDETERMINED_OUTCOME, name_regime, reasons_in
 from engine.dynamics.attractors.refinement import UNKNOWN
 from engine.dynamics.plane.cell import EVERY_PROBE, INNER_PROBES, take_census
@@ -177,6 +178,7 @@ class RegimeField:
             given = cells[part], sources[part], chosen[part], self._seeds
             take_census(
                 *common,
+                round_length(self._sweep.model),
                 *given,
                 Seeds(own.rows[part], own.counts[part], own.kinds[part]),
                 codes[part],
