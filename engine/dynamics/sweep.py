@@ -1,5 +1,6 @@
 """A model with some of its parameters varied along axes."""
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
 
@@ -55,11 +56,13 @@ class Sweep:
         return sweep
 
     def roughly(self) -> "Sweep":
-        """For a picture of thousands of cells, in which a period map may be less exact."""
-        if isinstance(self.code, PeriodMap):
-            self.code = self.code.rough()
-            self.system = self.code.system
-        return self
+        """For a picture of thousands of cells, or for first guesses, where a period map may be less exact."""
+        if not isinstance(self.code, PeriodMap):
+            return self
+        rough = copy.copy(self)
+        rough.code = self.code.rough()
+        rough.system = rough.code.system
+        return rough
 
     def at(self, position: Sequence[float] | Floats) -> Floats:
         """The parameter vector at a position."""

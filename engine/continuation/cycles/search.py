@@ -38,7 +38,7 @@ class Families:
         return search
 
     def _simulated(self, position: float) -> tuple[AttractorClassifier, list[SimulatedCycle]]:
-        classifier = AttractorClassifier(self.sweep, self.sweep.at([position]))
+        classifier = AttractorClassifier(self.sweep.roughly(), self.sweep.at([position]))
         cycles, reasons = simulated_cycles(classifier)
         self.missed |= reasons
         return classifier, cycles
