@@ -147,8 +147,10 @@ def _filled(
         sketch = partial(sketch, region_sketch, model, fixed, x, y, threshold=scenario.threshold)
     if found or not view.jobs.pending("map") or crowding.is_crowded or remainder.done is not None:
         return found
-    # No symbolic work is done in a request.
-    ready = model is view.model and is_compiled(model_in_use(model, fixed, [x.name, y.name]))
+    # A request does no symbolic work, and has no time for a period map.
+    ready = (
+        model is view.model and not model.period and is_compiled(model_in_use(model, fixed, [x.name, y.name]))
+    )
     return replace(sketch(), partial=True, partial_reasons=("preview",)) if ready else None
 
 

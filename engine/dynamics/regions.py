@@ -1,5 +1,6 @@
 """The long-run regime at a parameter point, and its map over two parameters."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -21,7 +22,7 @@ from engine.model.evaluation import stock_capacity
 from engine.model.schema import Axis, Model
 from engine.parallel import in_chunks
 
-SKETCH_GRID, _SEASONAL_SKETCH_GRID = 65, 17
+SKETCH_GRID = 65
 
 
 def regime_at(
@@ -121,12 +122,16 @@ def region_sketch(
     threshold: float = DEFAULT_THRESHOLD,
     budget: Budget,
 ) -> RegionMap:
-    """A preview of `region_map`: as much of a coarse one as a short budget allows.
+    """A preview of `region_map`: an outline, and as much more of a coarse map as a short budget allows.
 
-    It is not for a model with conserved totals, whose level would need symbolic work.
+    It is not for a model with conserved totals, whose level would need symbolic work, nor for a seasonal one,
+    whose outline takes long.
     """
-    sweep = Sweep.in_use(model, parameters, (x, y)).roughly()
-    x_values, y_values, cells = parameter_grid(sweep, _SEASONAL_SKETCH_GRID if model.period else SKETCH_GRID)
-    field = RegimeField(sweep, cells, threshold, budget, hasty=True)
-    field.sketch()
+    sweep = Sweep.in_use(model, parameters, (x, y))
+    x_values, y_values, cells = parameter_grid(sweep, SKETCH_GRID)
+    allowed = Budget(math.inf, started=budget.started)
+    field = RegimeField(sweep, cells, threshold, allowed, hasty=True)
+    field.outline()
+    allowed.seconds = budget.seconds
+    field.sharpen()
     return _region_map(sweep, x_values, y_values, *field.picture(), ("preview",))

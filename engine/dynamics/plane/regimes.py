@@ -57,6 +57,7 @@ class RegimeField:
         self._settle_equilibria()
         probes = 0 if stride > 1 else EVERY_PROBE
         self._examine(lattice(size, 4 * stride), 4 * stride, EVERY_PROBE)
+        self._examine_groups()
         self._examine(lattice(size, 2 * stride), 2 * stride, probes, quarter=True)
         yield 0.2
         self._examine(lattice(size, stride), stride, probes, quarter=True)
@@ -68,16 +69,18 @@ class RegimeField:
         while not self._budget.spent and self._take_census(self._untried(), 1):
             self._follow(1)
 
-    def sketch(self) -> None:
-        """Likewise, but with the cheapest steps first, for a budget that is not expected to last."""
+    def outline(self) -> None:
+        """The least that makes a picture: the stable equilibria, and one census for each set of them."""
         size, stride, equilibria = self._size, self._stride, self.equilibria
         equilibria.search_thoroughly(np.array([size // 4, 3 * size // 4]) * (size + 1))
         equilibria.solve(lattice(size, 4 * stride), size // 2, search=True)
         equilibria.solve(lattice(size, stride), 2 * stride)
         self._settle_equilibria()
-        if self._sweep.model.period:
-            return  # a single orbit, with a year's integration in each step, would overrun the budget
-        self._examine(self._spread(np.arange(size**2), size), size, EVERY_PROBE)
+        self._examine_groups()
+
+    def sharpen(self) -> None:
+        """After `outline`, with the cheapest steps first, for a budget that is not expected to last."""
+        size, stride = self._size, self._stride
         self._examine(lattice(size, 8 * stride), size, quarter=True)
         self._examine(lattice(size, 4 * stride), 4 * stride, quarter=True)
         self._follow(2 * stride)
@@ -85,22 +88,17 @@ class RegimeField:
             pass
 
     def picture(self) -> tuple[list[Regime], Ints]:
-        """The regimes so far, and each cell's index among them, or UNKNOWN.
-
-        Where nothing has been simulated yet, a cell shows its stable equilibria.
-        """
+        """The regimes so far, and each cell's index among them, or UNKNOWN."""
         regimes = [replace(each, reasons=tuple(sorted(why))) for each, why in self._reasons.items()]
-        labels, groups = self._samples.filled(), self.equilibria.samples.filled()
-        for codes, group in self.equilibria.codes.items():
-            if (stable := name_regime(self._sweep.model, np.frombuffer(codes, np.int64))).outcomes:
-                labels[(labels == UNKNOWN) & (groups == group)] = len(regimes)
-                regimes.append(stable)
-        return regimes, labels.reshape(self._size, self._size)
+        return regimes, self._samples.filled().reshape(self._size, self._size)
 
     def _settle_equilibria(self) -> None:
         self.equilibria.settle()
         self._groups = self.equilibria.samples.filled()
         self._samples.regroup(self._groups, self._size if self._hasty else 2 * self._stride)
+
+    def _examine_groups(self) -> None:
+        self._examine(self._spread(np.arange(self._size**2), self._size), self._size, EVERY_PROBE)
 
     def _follow_borders(self) -> Iterator[float]:
         for level in range(self._stride.bit_length()):

@@ -19,7 +19,7 @@ PRESETS = [
     if len(built_in(name).parameter_names) > 1
 ]
 # The kinds of outcome that come or go at borders which are known to have no curve.
-NOT_TRACED: dict[str, list[set[str]]] = {}
+NOT_TRACED = {"predator": [{"cycles"}]}  # the fleet invades a cycle: branch points of cycles are not traced
 
 
 def without_curves(found):

@@ -88,8 +88,13 @@ def test_a_sketch_shows_what_its_time_allows_and_says_that_it_is_one():
     assert rough.regimes == whole.regimes
     assert (rough.cells == whole.cells).all()
     assert rough.partial_reasons == ("preview",)
-    (unknown,) = region_sketch(SATURATING, {}, *axes, budget=Budget(-1)).regimes
-    assert unknown.reasons == ("preview",)
+
+
+def test_even_the_hastiest_sketch_shows_a_collapse_that_is_no_equilibrium():
+    rough = region_sketch(
+        built_in("cobb-douglas"), {}, Axis("alpha", 0.3, 0.9), Axis("beta", 0.3, 0.6), budget=Budget(-1)
+    )
+    assert having(rough, "collapse").all()
 
 
 def test_continued_equilibria_are_those_of_a_search_in_every_cell():
