@@ -1,10 +1,13 @@
 """The tabs, for a model with a period and for a fishery with a closed season."""
 
+import inspect
+
 import pytest
 
 from app.scenario import edited, from_link, from_model_text, to_link
 from app.tabs import explore, manage, tipping
 from app.tabs.map import TAB as MAP
+from engine.budget import Budget
 from engine.errors import InputError
 from engine.model import read_model
 from engine.model.compiled import compiled
@@ -21,6 +24,8 @@ class Patient(Visit):
         compiled(self.scenario.effective.model)
 
     def _run(self, name, function, *args, label="", seconds=0, wait=0, later=False, ignoring=(), **kwargs):
+        if "budget" in inspect.signature(function).parameters:
+            kwargs["budget"] = Budget(seconds or 30)
         return function(*args, **kwargs)
 
     def legend(self, figure):
