@@ -15,6 +15,7 @@ from engine.fishery.policy import Policy
 from engine.fishery.roles import fleet_mix, roles_of
 
 _SURE = 0.01  # a share that is known this closely is given as one number
+_NOTHING = 1e-6  # of the best value: the sign of less is rounding
 _BRIEF = 0.01  # of the time to the steady state: a first phase shorter than this is not worth a word
 
 
@@ -78,6 +79,8 @@ def share_text(name: str, worth: Worth | None, path: OptimalPath) -> str:
         return _("{scenario} could not be run far enough to compare.", scenario=name)
     if best <= 0:
         return ""
+    if max(-worth.low, worth.high) < _NOTHING * best:
+        return _("{scenario} earns nothing.", scenario=name)
     if worth.high < 0:
         return _("{scenario} loses money.", scenario=name)
     if worth.high - worth.low > _SURE * best:

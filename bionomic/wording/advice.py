@@ -67,7 +67,9 @@ def _finding(advice: Advice, unit: str, voice: Voice) -> str:
         return f"{text} {_('Within sampling error it may fall short. Try more futures.')}"
     if advice.level_range is None:
         return text
-    low, high = (level_text(end, unit if unit == "%" else "", voice) for end in advice.level_range)
+    # The advice is rounded toward safety, and the range must be seen to hold it.
+    ends = [*advice.level_range, *filter(None, [advised_level(advice)])]
+    low, high = (level_text(end, unit if unit == "%" else "", voice) for end in (min(ends), max(ends)))
     error = _(
         "Sampling error puts that between {low} and {high}; the advice is the safe end.", low=low, high=high
     )

@@ -44,6 +44,7 @@ def test_a_share_that_is_in_doubt_or_above_the_whole_says_so():
     path = dataclasses.replace(held_at_its_limit(0.3), present_value=100.0)
     assert "between 40% and 60%" in share_text("It", Worth(None, 50, 40, 60), path)
     assert "not the best of all paths" in share_text("It", Worth(None, 120, 120, 120), path)
+    assert "earns nothing" in share_text("It", Worth(None, -1e-9, -1e-9, -1e-9), path)
     assert "loses money" in share_text("It", Worth(None, -1, -1, -1), path)
 
 
