@@ -59,10 +59,10 @@ class Picture:
 
 
 def _can_be_seen(cells: Ints) -> list[bool]:
-    """Lone cells do not count: they lie along a border, under its curve."""
+    """A strip one cell wide does not count: it lies under a curve, or under the frame."""
     framed = np.pad(cells, 1, constant_values=-1)
     sides = (framed[2:, 1:-1], framed[:-2, 1:-1], framed[1:-1, 2:], framed[1:-1, :-2])
-    joined = np.sum([side == cells for side in sides], axis=0) >= 2
+    joined = np.sum([side == cells for side in sides], axis=0) >= 3
     return [bool(count > _SPECK * cells.size) for count in np.bincount(cells.ravel(), joined.ravel())]
 
 

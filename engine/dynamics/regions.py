@@ -131,7 +131,7 @@ def region_sketch(
     x_values, y_values, cells = parameter_grid(sweep, SKETCH_GRID)
     allowed = Budget(math.inf, started=budget.started)
     field = RegimeField(sweep, cells, threshold, allowed, hasty=True)
-    field.outline()
+    field.outline(budget)
     allowed.seconds = budget.seconds
     field.sharpen()
     return _region_map(sweep, x_values, y_values, *field.picture(), ("preview",))

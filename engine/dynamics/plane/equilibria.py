@@ -142,15 +142,15 @@ class EquilibriumField:
         self._solve(cells, self.samples.sources(cells, stride), search, 2 * stride)
         return bool((self.samples.labels[cells] != copied).any())
 
-    def _follow_borders(self, stride: int) -> None:
-        while len(cells := self.samples.disputed(stride)) and not self._budget.spent:
+    def _follow_borders(self, stride: int, budget: Budget) -> None:
+        while len(cells := self.samples.disputed(stride)) and not budget.spent:
             self.solve(cells, stride)
 
-    def settle(self) -> None:
+    def settle(self, budget: Budget) -> None:
         """Follow every border. A cell on one that was solved from afar may lack its neighbours' roots."""
-        self._follow_borders(2)
-        while not self._budget.spent:
-            self._follow_borders(1)
+        self._follow_borders(2, budget)
+        while not budget.spent:
+            self._follow_borders(1, budget)
             border = on_border(self.samples.filled().reshape(self.samples.size, -1)).ravel()
             if not len(cells := np.flatnonzero(border & self._from_afar)):
                 break

@@ -38,6 +38,7 @@ class RegimeField:
     ) -> None:
         self._sweep, self._budget, self._hasty = sweep, budget, hasty
         self.equilibria = EquilibriumField(sweep, cells, threshold, budget)
+        self._for_borders = budget  # of the equilibria
         self._size = self.equilibria.samples.size
         self._stride = 2 ** max(0, int(np.log2((self._size - 1) / _LATTICE) + 0.5))
         self._samples, self._groups = Samples(self._size), np.full(len(cells), UNKNOWN)
@@ -69,8 +70,9 @@ class RegimeField:
         while not self._budget.spent and self._take_census(self._untried(), 1):
             self._follow(1)
 
-    def outline(self) -> None:
+    def outline(self, for_borders: Budget) -> None:
         """The least that makes a picture: the stable equilibria, and one census for each set of them."""
+        self._for_borders = for_borders
         size, stride, equilibria = self._size, self._stride, self.equilibria
         equilibria.search_thoroughly(np.array([size // 4, 3 * size // 4]) * (size + 1))
         equilibria.solve(lattice(size, 4 * stride), size // 2, search=True)
@@ -93,7 +95,7 @@ class RegimeField:
         return regimes, self._samples.filled().reshape(self._size, self._size)
 
     def _settle_equilibria(self) -> None:
-        self.equilibria.settle()
+        self.equilibria.settle(self._for_borders)
         self._groups = self.equilibria.samples.filled()
         self._samples.regroup(self._groups, self._size if self._hasty else 2 * self._stride)
 
