@@ -12,7 +12,7 @@ _STOPS: dict[Stop, str] = {
     "unbounded": N_("a state grows without bound or dwindles toward zero"),
     "boundary": N_("a state reaches zero"),
     "kink": N_("it meets a kink in the equations"),
-    "resonance": N_("it reaches a 1:2 resonance"),
+    "resonance": N_("it reaches a 1:1 or 1:2 resonance"),
     "narrows": N_("the region of locked cycles narrows to a line"),
     "hopf": N_("the cycle shrinks to a Hopf point"),
     "connecting-orbit": N_("the period grows without bound"),

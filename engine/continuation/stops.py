@@ -9,7 +9,7 @@ Stop = Literal[
     "unbounded",  # a state grew without bound
     "boundary",  # a state reached zero
     "kink",  # a curve met a place where a min, max or abs switches sides
-    "resonance",  # a Neimark-Sacker curve's pair of multipliers met at -1
+    "resonance",  # a Neimark-Sacker curve's pair of multipliers met at -1 or, on a flow's cycle, at 1
     "narrows",  # a region of locked cycles has become too thin to tell its two borders apart
     "hopf",  # a cycle shrank to a Hopf point
     "connecting-orbit",  # a cycle's period grows without bound

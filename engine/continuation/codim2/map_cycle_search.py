@@ -17,8 +17,9 @@ from scipy.ndimage import convolve
 from engine.arrays import Floats
 from engine.budget import Budget
 from engine.continuation.codim2.map_cycle_curves import BEYOND, FLIP, PRESENT, MapCycleCurve
-from engine.continuation.codim2.outline import crosses, distance_to, outline
+from engine.continuation.codim2.outline import crosses, outline
 from engine.continuation.codim2.plane import curve_through
+from engine.continuation.connections.polyline import distance_to
 from engine.continuation.cycles.map_branch import MapPoint, present_states
 from engine.continuation.cycles.map_samples import Samples, sample_cycles
 from engine.continuation.follower import Follower

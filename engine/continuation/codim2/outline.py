@@ -11,7 +11,7 @@ from engine.continuation.locating import NotLocated, Step
 from engine.dynamics.sweep import Sweep
 
 _SHORTEST_SHARE = 1 / 16  # of a step, between two points that are solved for
-_HALVING_GAIN = 16  # a cubic's error falls by this factor when its span is halved
+_HALVING_GAIN = 8  # a cubic's error falls by up to twice this factor when its span is halved
 
 
 def outline(sweep: Sweep, step: Step[Any], tolerance: float, low: float = 0.0, high: float = 1.0) -> Floats:
@@ -46,13 +46,6 @@ def _on_cubic(sweep: Sweep, first: Point[Any], last: Point[Any], tolerance: floa
     count = 1 + int(math.sqrt(_sag(sweep, first, last) / tolerance))
     shares: Any = np.arange(1, count)[:, None] / count
     return np.vstack([between(first, last, shares)[:, -2:], last.unknowns[-2:]])
-
-
-def distance_to(positions: Floats, position: Floats) -> float:
-    """From a position to the line through some others."""
-    chords, offsets = np.diff(positions, axis=0), position - positions[:-1]
-    shares = np.clip((offsets * chords).sum(axis=1) / ((chords**2).sum(axis=1) + 1e-300), 0, 1)
-    return float(np.linalg.norm(offsets - shares[:, None] * chords, axis=1).min(initial=math.inf))
 
 
 def crosses(positions: Floats, one: Floats, other: Floats) -> bool:

@@ -7,6 +7,8 @@ from engine.continuation.results import BifurcationCurve, BifurcationKind, Criti
 from engine.continuation.stops import Stop
 from engine.dynamics.sweep import Sweep
 
+LINES = (0.5137, 0.2571, 0.7643, 0.0113, 0.9871)  # where searches cross the plane, in shares of each axis
+
 
 def line_through(sweep: Sweep, position: Floats, along: int) -> Sweep:
     """The sweep of one of two axes, with the other fixed."""
@@ -22,5 +24,7 @@ def curve_through(
     stops: tuple[Stop, Stop],
 ) -> BifurcationCurve:
     """`positions` has a row for each point, in shares of the axes."""
-    values = np.array([list(sweep.varied_values(position).values()) for position in positions])
+    values = np.column_stack(
+        [axis.value(shares) for axis, shares in zip(sweep.axes, positions.T, strict=True)]
+    )
     return BifurcationCurve(kind, values, criticality, attracts, endings_of(stops), stops)

@@ -23,7 +23,6 @@ _FINE = 1e-12  # the integrator's tolerance while a point is located
 _LEGIBLE = 1e9  # beside a larger multiplier, the small ones are rounding
 _NOISE = 1e-7  # a test function that stays below this may change sign by rounding alone
 _LEAST_ANGLE = 1e-3  # of the multipliers at a torus point
-_SAME_HALVES = 1e-3  # the mean gap between two halves of an orbit, over its extent
 
 
 @dataclass(frozen=True)
@@ -50,18 +49,6 @@ def retraces(before: CyclePoint, after: CyclePoint) -> bool:
         and neutral
         and clear
     )
-
-
-def is_double_cover(point: CyclePoint) -> bool:
-    """Whether the orbit is a shorter cycle run twice, as it is once a doubled branch has met its parent."""
-    path, shooting = point.facts.path, point.facts.shooting
-    if path is None:
-        return False
-    points, half = path.points[:, shooting.free], path.times[-1] / 2
-    later = np.column_stack(
-        [np.interp((path.times + half) % (2 * half), path.times, each) for each in points.T]
-    )
-    return bool((abs(later - points).mean(axis=0) <= _SAME_HALVES * np.ptp(points, axis=0)).all())
 
 
 def cycle_events(problem: CycleProblem, before: CyclePoint, after: CyclePoint) -> list[CycleEvent]:

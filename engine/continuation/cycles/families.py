@@ -9,7 +9,8 @@ import numpy as np
 from engine.arrays import Bools
 from engine.budget import Budget
 from engine.continuation.cycles.branch import AnyCyclePoint, CyclePoint, CycleProblem, none_unstable
-from engine.continuation.cycles.events import CycleEvent, cycle_events, is_double_cover, retraces
+from engine.continuation.cycles.doubling import is_double_cover
+from engine.continuation.cycles.events import CycleEvent, cycle_events, retraces
 from engine.continuation.follower import ContinuationProblem, Follower, crossing, passes_through
 from engine.continuation.locating import NotLocated
 from engine.continuation.results import Bifurcation, CycleBranch, endings_of
@@ -29,6 +30,7 @@ class Family:
     events: list[CycleEvent] = field(default_factory=list)
     stops: tuple[Stop, Stop] = ("hopf", "point-limit")
     all_located: bool = True
+    doublings: int = 0  # how many lie between it and the family that the search began with
 
     @property
     def reasons(self) -> tuple[PartialReason, ...]:
@@ -71,7 +73,7 @@ def follow_family(start: CyclePoint, budget: Budget, locate: bool = True, most_p
     problem.most_points = most_points
     family, follower = Family(problem, [start]), Follower(problem, start, budget)
     for before, after in follower:
-        if is_double_cover(after):
+        if is_double_cover(before, after):
             follower.stop = "meets-branch"
             break
         if retraces(before, after):

@@ -5,17 +5,21 @@ from functools import partial
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.budget import Budget
 from engine.continuation.cycles.branch import SMALLEST, CyclePoint, CycleProblem
+from engine.continuation.cycles.doubling import doubled_cycle, halved_cycle, near_its_parent
 from engine.continuation.cycles.families import Family, follow_family
 from engine.continuation.cycles.seeds import SimulatedCycle, cycle_near_hopf, simulated_cycles
-from engine.continuation.equilibria.events import Event
+from engine.continuation.equilibria.faces import Face
+from engine.continuation.equilibria.normal_form import HopfNormalForm
 from engine.continuation.equilibria.search import BranchSearch
 from engine.continuation.stops import PartialReason
 from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.periodic.orbit import Shooting
 from engine.dynamics.sweep import Sweep
 
+MOST_DOUBLINGS = 3  # in a row that are followed. A cascade has no last one.
 _SAME_HOPF = 0.02  # in position, and relatively in period
 _NEAR_CONNECTION = 5e-3  # in position
 
@@ -48,6 +52,7 @@ class FamilySearch(Families):
     def __init__(self, sweep: Sweep, budget: Budget, locate: bool = True, most_points: int = 400) -> None:
         super().__init__(sweep, budget)
         self._follow = partial(follow_family, budget=budget, locate=locate, most_points=most_points)
+        self._explored = 0  # families whose doublings have been taken up
 
     def from_hopf_points(self) -> Iterator[float]:
         """Yields the share done after each."""
@@ -55,13 +60,14 @@ class FamilySearch(Families):
             e for e in self._equilibria().events if e.normal_form and e.bifurcation and e.bifurcation.feasible
         ]
         for done, event in enumerate(points):
-            self._from_hopf(event)
+            assert event.normal_form
+            states, position = event.face.states(event.point.facts.point), float(event.point.unknowns[-1])
+            self.from_hopf(event.face, states, position, event.normal_form)
+            self.through_doublings()
             yield (done + 1) / len(points)
 
-    def _from_hopf(self, event: Event) -> None:
-        assert event.normal_form
-        states, position = event.face.states(event.point.facts.point), float(event.point.unknowns[-1])
-        start = cycle_near_hopf(self.sweep, event.face, states, position, event.normal_form)
+    def from_hopf(self, face: Face, states: Floats, position: float, form: HopfNormalForm) -> None:
+        start = cycle_near_hopf(self.sweep, face, states, position, form)
         if start is None:
             self.missed.add("start-failed")
         elif not any(f.stops[1] == "hopf" and _same_hopf_point(f.points[-1], start) for f in self.families):
@@ -72,19 +78,46 @@ class FamilySearch(Families):
             self.missed.add(self.budget.why_spent())
             return
         self.from_cycles(self._simulated(position)[1], position)
+        self.through_doublings()
 
     def from_cycles(self, cycles: Iterable[SimulatedCycle], position: float) -> None:
         for point, period, absent in cycles:
             shooting = Shooting(self.sweep, self.sweep.values, absent)
             guess = shooting.from_point(point, period, np.array([position]))
-            start = guess and CycleProblem(shooting).start(*guess, np.eye(len(guess[1]))[-1])
-            if start is None:
-                self.missed.add("start-failed")
-            elif not any(family.holds(start) or _past_the_end(family, start) for family in self.families):
-                self.families.append(self._both_ways(start))
+            self._both_ways(guess and CycleProblem(shooting).start(*guess, np.eye(len(guess[1]))[-1]))
 
-    def _both_ways(self, start: CyclePoint) -> Family:
-        return self._follow(start).completed(lambda: self._follow(start.reversed()))
+    def _both_ways(self, start: CyclePoint | None) -> None:
+        if start is None:
+            self.missed.add("start-failed")
+        elif not self._is_known(start):
+            self.families.append(self._follow(start).completed(lambda: self._follow(start.reversed())))
+
+    def _is_known(self, point: CyclePoint) -> bool:
+        return any(family.holds(point) or _past_the_end(family, point) for family in self.families)
+
+    def through_doublings(self) -> None:
+        """From each new family to the cycles that it doubled from, and to those that double from it."""
+        while self._explored < len(self.families) and not self.budget.spent:
+            family = self.families[self._explored]
+            self._explored += 1
+            self.to_parents(family)
+            for event in family.events if family.doublings < MOST_DOUBLINGS else ():
+                if event.kind == "period-doubling" and event.changes_stability:
+                    self.to_doubled(family, event.point)
+
+    def to_parents(self, family: Family) -> None:
+        ends = list(zip((family.points[0], family.points[-1]), family.stops, strict=True))
+        for end, stop in ends[bool(family.doublings) :]:
+            if stop == "meets-branch" and (parent := halved_cycle(end)):
+                self._both_ways(parent)
+
+    def to_doubled(self, family: Family, point: CyclePoint) -> None:
+        if (start := doubled_cycle(point)) is None:
+            self.missed.add("start-failed")
+        elif not self._is_known(start):
+            doubled = self._follow(start)
+            doubled.stops, doubled.doublings = ("meets-branch", doubled.stops[1]), family.doublings + 1
+            self.families.append(doubled)
 
 
 def _same_hopf_point(small: CyclePoint, other: CyclePoint) -> bool:
@@ -99,12 +132,14 @@ def _same_hopf_point(small: CyclePoint, other: CyclePoint) -> bool:
 
 
 def _past_the_end(family: Family, point: CyclePoint) -> bool:
-    """Whether a cycle belongs to the stretch of a family that was left out, beside a Hopf point or a
-    connecting orbit."""
+    """Whether a cycle belongs to the stretch of a family that was left out, beside a Hopf point, a
+    doubling or a connecting orbit."""
     for end, stop in zip((family.points[0], family.points[-1]), family.stops, strict=True):
         if stop == "hopf" and point.facts.shot.mesh.size < 2 * SMALLEST and _same_hopf_point(end, point):
             return True
         near = abs(end.unknowns[-1] - point.unknowns[-1]) < _NEAR_CONNECTION
         if stop == "connecting-orbit" and near and point.facts.period > end.facts.period:
+            return True
+        if stop == "meets-branch" and near_its_parent(end, point):
             return True
     return False

@@ -1,6 +1,8 @@
 """Floquet multipliers: the eigenvalues of a periodic orbit's monodromy matrix (Kuznetsov 2004)."""
 
 import math
+from functools import reduce
+from itertools import accumulate
 
 import numpy as np
 
@@ -30,11 +32,24 @@ def map_multipliers(system: System, parameters: Floats, orbit: Floats, period: i
     return values
 
 
-def _monodromy(shots: Floats, states: Ints) -> Floats:
-    product = np.eye(len(states))
-    for slopes in shots[:, 1 + states][:, :, states]:
-        product = product @ slopes
-    return product
+def shot_slopes(shots: Floats, states: Ints) -> Floats:
+    """For each shot, the matrix that takes a row of changes at its start to those at its arrival."""
+    return shots[:, 1 + states[:, None], states]
+
+
+def monodromy(slopes: Floats) -> Floats:
+    return np.asarray(reduce(np.dot, slopes))
+
+
+def carried(row: Floats, slopes: Floats) -> Floats:
+    """A change at the first node, as it reaches each node."""
+    return np.array(list(accumulate(slopes[:-1], np.dot, initial=row)))
+
+
+def flip_vectors(product: Floats) -> tuple[Floats, float, Floats]:
+    """The row that a monodromy matrix most nearly reverses, by how much it misses, and the like column."""
+    left, sizes, right = np.linalg.svd(product + np.eye(len(product)))
+    return left[:, -1], float(sizes[-1]), right[-1]
 
 
 def flow_multipliers(shots: Floats, held: Bools, factors: Bools) -> Complexes:
@@ -43,7 +58,7 @@ def flow_multipliers(shots: Floats, held: Bools, factors: Bools) -> Complexes:
     Of the states that are `held` at zero, each of the `factors` has the multiplier that its summed growth
     rate gives, one that is drained has zero, and the rest share theirs.
     """
-    product = _monodromy(shots, np.flatnonzero(~held))
+    product = monodromy(shot_slopes(shots, np.flatnonzero(~held)))
     if not np.isfinite(product).all():
         return np.full(len(held) - 1, np.inf, dtype=complex)
     inside = np.linalg.eigvals(product).astype(complex)
@@ -52,7 +67,9 @@ def flow_multipliers(shots: Floats, held: Bools, factors: Bools) -> Complexes:
     if held.any():
         growth = shots[:, 0, :-1].sum(axis=0)
         drained = held & ~factors & (growth < 0)
-        shared = np.nan_to_num(_monodromy(shots, np.flatnonzero(held & ~factors & ~drained)), nan=np.inf)
+        grouped = np.flatnonzero(held & ~factors & ~drained)
+        block = monodromy(shot_slopes(shots, grouped)) if len(grouped) else None
+        shared = np.empty(0) if block is None else np.linalg.eigvals(np.nan_to_num(block, nan=np.inf))
         own = np.exp(np.minimum(growth[held & factors], _LARGEST_LOGARITHM))
-        found = np.concatenate([found, own, np.linalg.eigvals(shared), np.zeros(drained.sum())])
+        found = np.concatenate([found, own, shared, np.zeros(drained.sum())])
     return found[np.argsort(-abs(found), kind="stable")]
