@@ -50,6 +50,7 @@ _COARSER: dict[Stop, Ending] = {
     "saddle-lost": "codimension-two",
     "meets-saddle": "codimension-two",
     "narrows": "boundary",
+    "unstable": "unbounded",
     "out-of-time": "budget",
     "cancelled": "budget",
     "point-limit": "budget",

@@ -19,6 +19,7 @@ from engine.continuation.equilibria.faces import Face, working_sweep
 from engine.dynamics.fates import find_fate
 from engine.model import Axis
 from tests.benchmarks.timing import Row, best_time, timed
+from tests.support.cases import case
 from tests.support.systems import ANCHOVY, COMPETITION, SATURATING, competition_equilibria
 
 SETTINGS = {
@@ -170,3 +171,11 @@ def run():
         ),
     ):
         yield _row(what, ours, theirs, target)
+    web = case("food_web_budget")
+    found, seconds = timed(lambda: cycle_diagram(web, {}, Axis("S", 0.1, 6), budget=Budget(120)))
+    state = ", ".join(found.partial_reasons) or "complete"
+    yield Row(
+        "Cycles of a food web of seven states",
+        f"{seconds:.1f} s, {len(found.branches)} branches, {state}",
+        "complete in 15 s",
+    )

@@ -26,6 +26,7 @@ _AT_STALL = 3  # where the corrector fails, a cycle may be this many times furth
 class CycleCurve(CycleProblem):
     most_points = 300
     shortest_step = 2e-4
+    keeps_nodes = 0  # the condition would need its own shots anyway
     kind: BifurcationKind
     ends_at: tuple[BifurcationKind, ...]  # the points of equilibria to which its cycles can shrink
     smallest: float  # a shrinking cycle of this size is taken to have reached one

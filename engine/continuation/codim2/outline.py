@@ -44,8 +44,7 @@ def _sag(sweep: Sweep, first: Point[Any], last: Point[Any]) -> float:
 
 def _on_cubic(sweep: Sweep, first: Point[Any], last: Point[Any], tolerance: float) -> Floats:
     count = 1 + int(math.sqrt(_sag(sweep, first, last) / tolerance))
-    shares: Any = np.arange(1, count)[:, None] / count
-    return np.vstack([between(first, last, shares)[:, -2:], last.unknowns[-2:]])
+    return np.vstack([between(first, last, np.arange(1, count) / count)[:, -2:], last.unknowns[-2:]])
 
 
 def crosses(positions: Floats, one: Floats, other: Floats) -> bool:

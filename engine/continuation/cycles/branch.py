@@ -1,5 +1,6 @@
 """A branch of periodic orbits, by multiple shooting, as a problem for the follower."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,6 +29,8 @@ _LINGERING = 1e-3  # the slowest speed on an orbit over the fastest
 _LONG_PERIOD, _ENDLESS_PERIOD = 30, 5e3
 _SLOW_DRIFT, _NO_DRIFT = 1e-3, 2e-6
 _HUGE_MULTIPLIER = 1e100
+_UNEVEN = 0.5  # the logarithm of the change in a shot's share of the period that calls for new nodes
+_COSTLY = 1500  # steps times derivatives
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,7 @@ class CycleProblem(ContinuationProblem[Orbit]):
     shortest_test_step = 0.01
     resolution = 1e-7
     changes_coordinates = True
+    keeps_nodes = 3  # steps in a row
     likeness = 1e-4  # two cycles differ if their periods or positions do by this much
 
     def __init__(self, shooting: Shooting, tolerance: float = _TOLERANCE) -> None:
@@ -100,6 +104,7 @@ class CycleProblem(ContinuationProblem[Orbit]):
         self._least_period = math.inf
         self._converging_steps = 0
         self._extent = 0.0  # of the last cycle
+        self._shares, self._kept = np.empty(0), 0  # of the period, as the nodes were laid; the steps since
 
     def _weights(self, mesh: Mesh, unknowns: Floats) -> Floats:
         durations = self.shooting.split(unknowns)[1]
@@ -138,17 +143,52 @@ class CycleProblem(ContinuationProblem[Orbit]):
             mismatch = float(abs(shot.residual * weights[: -self.axes]).max()) / tolerance
             if self.converged(length, previous, mismatch, mesh.size):
                 return self._point(shot, factors, weights, facing, tolerance)
-            if not length < (longest if count <= patience else previous):
+            if not length < (longest if count <= patience or not previous else previous):
                 return None
             unknowns, previous = unknowns + step, length
+            if self._is_costly(shot) and (closer := self._polished(shot, factors, step, weights, tolerance)):
+                unknowns, previous = closer
         return None
 
+    def _is_costly(self, shot: Shot) -> bool:
+        """Whether its derivatives take longer than several shots without them."""
+        derivatives = self.shooting.n * len(self.shooting.free)
+        return self.axes == 1 and shot.table[:, -1, -1].sum() * derivatives > _COSTLY
+
+    def _polished(
+        self, shot: Shot, factors: tuple[Floats, Floats], step: Floats, weights: Floats, tolerance: float
+    ) -> tuple[Floats, float] | None:
+        """Broyden's method after a Newton `step` (Deuflhard 2004): the unknowns and their error's bound."""
+        unknowns, steps, squares, best = shot.unknowns + step, [step], weights**2, None
+        for _ in range(_MOST_ITERATIONS):
+            if (residual := self.shooting.residual(shot.mesh, unknowns, tolerance)) is None:
+                break
+            new = dgetrs(*factors, np.append(-residual, 0.0))[0]
+            for old, following in itertools.pairwise(steps):
+                new += following * ((squares * old) @ new / (squares @ old**2))
+            last = squares * steps[-1]
+            new /= 1 - (last @ new) / (last @ steps[-1])
+            length = math.sqrt(squares @ new**2)
+            if not length**2 < last @ steps[-1]:
+                break
+            unknowns, best = unknowns + new, (unknowns + new, math.sqrt(last @ steps[-1]))
+            steps.append(new)
+            if length < 10 * self.tolerance:
+                return unknowns, 0.0
+        return best
+
     def _point(
-        self, shot: Shot, factors: tuple[Floats, Floats], weights: Floats, facing: Floats, tolerance: float
+        self,
+        shot: Shot,
+        factors: tuple[Floats, Floats],
+        weights: Floats,
+        facing: Floats,
+        tolerance: float,
+        multipliers: Complexes | None = None,
     ) -> CyclePoint:
         tangent = dgetrs(*factors, np.append(np.zeros(len(weights) - 1), 1.0))[0]
         tangent /= math.copysign(float(np.linalg.norm(tangent * weights)), tangent @ facing)
-        multipliers = self.shooting.multipliers(shot)
+        multipliers = self.shooting.multipliers(shot) if multipliers is None else multipliers
         period = float(self.shooting.split(shot.unknowns)[1].sum())
         test_functions = multiplier_tests(multipliers)
         orbit = Orbit(self.shooting, shot, factors, multipliers, period, tolerance)
@@ -163,13 +203,23 @@ class CycleProblem(ContinuationProblem[Orbit]):
         return self.solve(base.facts.shot.mesh, base.weights, guess, normal, base.normal)
 
     def rebase(self, point: CyclePoint) -> CyclePoint | None:
-        """A new mesh, as the orbit's shape now asks."""
+        """A mesh that suits the orbit's shape. Its nodes are kept for a few steps, while they stay even."""
         shooting, orbit = self.shooting, point.facts
         if orbit.path is None:
             return None
-        width = len(shooting.slots)
+        width, durations = len(shooting.slots), shooting.split(point.unknowns)[1]
+        self._kept += 1
+        if self._kept <= self.keeps_nodes and len(self._shares) == len(durations):
+            even = abs(np.log(durations / orbit.period / self._shares)).max() < _UNEVEN
+            if even and (shot := shooting.squared_up(orbit.shot, orbit.path)):
+                weights = self._weights(shot.mesh, shot.unknowns)
+                facing = point.tangent * weights**2
+                factors = dgetrf(np.vstack([shot.jacobian, facing]))[:2]
+                return self._point(shot, factors, weights, facing, orbit.tolerance, orbit.multipliers)
         moves = point.tangent[: -self.axes].reshape(-1, width)[:, :-1]
         mesh, unknowns, kept = shooting.remesh(orbit.shot, orbit.path, moves)
+        durations = shooting.split(unknowns)[1]
+        self._shares, self._kept = durations / durations.sum(), 0
         known = np.zeros((len(mesh.weights), width))
         known[0, :-1], known[:, -1] = moves[kept], self._period_slope(point)
         weights = self._weights(mesh, unknowns)
@@ -189,8 +239,8 @@ class CycleProblem(ContinuationProblem[Orbit]):
         shrinking = self._size_slope(point) < 0
         # A thin cycle slides along itself, which changes the durations and hardly moves the nodes.
         moves = (point.tangent * point.weights)[: -self.axes].reshape(-1, len(self.shooting.slots))[:, :-1]
-        sliding = min(5.0, max(1.0, 0.1 / (float(np.linalg.norm(moves)) + 1e-9)))
-        return min(0.3, (0.15 if shrinking else 0.4) * size * sliding if size < 1 else 0.3, 0.06 / speed)
+        reach = (0.15 if shrinking else 0.4) * size / (float(np.linalg.norm(moves)) + 1e-9)
+        return min(0.3, reach if size < 1 else 0.3, 0.06 / speed)
 
     def _size_slope(self, point: CyclePoint) -> float:
         width = len(self.shooting.slots)
@@ -237,8 +287,7 @@ class CycleProblem(ContinuationProblem[Orbit]):
 
     def _escape(self, path: Path) -> Stop | None:
         shooting = self.shooting
-        scale = shooting.sweep.code.scale(shooting.sweep.values)[shooting.free]
-        peaks = abs(own_units(shooting.system, path.extremes)[:, shooting.free]).max(axis=0) / scale
+        peaks = abs(own_units(shooting.system, path.extremes)[:, shooting.free]).max(axis=0) / shooting.scale
         if (peaks > np.where(shooting.logarithmic, _LARGEST_LOGARITHMIC, _LARGEST_PLAIN)).any():
             return "unbounded"
         return "boundary" if (peaks[shooting.logarithmic] < _FADED).any() else None

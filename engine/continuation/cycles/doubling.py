@@ -12,7 +12,7 @@ _SPLITS = (0.02, 0.005, 0.001)  # of the first doubled cycle, over its size
 _BESIDE, _STILL_NEUTRAL = 1e-3, 0.3  # how near its position and a multiplier must be to those at the doubling
 # Gaps between the halves of an orbit: of a shorter cycle run twice, and of one that has lately doubled.
 _SAME_HALVES, _CLOSE_HALVES = 1e-3, 0.1
-_LIKE_PERIOD, _LIKE_POSITION = 0.02, 0.02
+_LIKE_PERIOD, _LIKE_POSITION = 0.02, 0.08
 
 
 def halves_gap(point: CyclePoint) -> float:
@@ -31,7 +31,9 @@ def is_double_cover(before: CyclePoint, after: CyclePoint) -> bool:
     """Whether a step has ended on a shorter cycle run twice, as when a doubled branch meets its parent."""
     multipliers = after.facts.multipliers
     nearly_neutral = ((multipliers.real > 0.2) & (multipliers.real < 5)).any()
-    return bool(nearly_neutral) and (gap := halves_gap(after)) < _SAME_HALVES and gap < 1.1 * halves_gap(before)
+    return (
+        bool(nearly_neutral) and (gap := halves_gap(after)) < _SAME_HALVES and gap < 1.1 * halves_gap(before)
+    )
 
 
 def doubled_cycle(point: CyclePoint) -> CyclePoint | None:
@@ -62,6 +64,17 @@ def halved_cycle(point: CyclePoint) -> CyclePoint | None:
         return None
     guess = shooting.from_point(path.points[0], point.facts.period / 2, point.unknowns[-1:])
     return guess and CycleProblem(shooting).start(*guess, np.eye(len(guess[1]))[-1])
+
+
+def run_once(point: CyclePoint) -> CyclePoint:
+    """A simulation that flips from side to side of a cycle may close only after two laps, or four."""
+    while (
+        len(point.facts.multipliers) > 1
+        and halves_gap(point) < _SAME_HALVES
+        and (half := halved_cycle(point))
+    ):
+        point = half
+    return point
 
 
 def near_its_parent(end: CyclePoint, point: CyclePoint) -> bool:

@@ -1,5 +1,6 @@
 """Following one family of cycles along one parameter, and describing it."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -67,8 +68,10 @@ class Family:
         return bool(same_face) and any(passes_through(self.problem, *step, point) for step in self.steps)
 
 
-def follow_family(start: CyclePoint, budget: Budget, locate: bool = True, most_points: int = 400) -> Family:
-    """One way from `start`."""
+def follow_family(
+    start: CyclePoint, budget: Budget, locate: bool = True, most_points: int = 400, wildest: float = math.inf
+) -> Family:
+    """One way from `start`, until a multiplier exceeds the `wildest`."""
     problem = CycleProblem(start.facts.shooting)
     problem.most_points = most_points
     family, follower = Family(problem, [start]), Follower(problem, start, budget)
@@ -85,6 +88,9 @@ def follow_family(start: CyclePoint, budget: Budget, locate: bool = True, most_p
         except NotLocated:
             events, family.all_located = [], False
         family.extend(before, after, events)
+        if abs(after.facts.multipliers[0]) > wildest:
+            follower.stop = "unstable"
+            break
     family.stops = ("hopf", follower.stop)
     return family
 

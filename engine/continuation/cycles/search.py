@@ -1,5 +1,6 @@
 """Finding the families of cycles along one parameter, each once."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from functools import partial
 
@@ -8,7 +9,13 @@ import numpy as np
 from engine.arrays import Floats
 from engine.budget import Budget
 from engine.continuation.cycles.branch import SMALLEST, CyclePoint, CycleProblem
-from engine.continuation.cycles.doubling import doubled_cycle, halved_cycle, near_its_parent
+from engine.continuation.cycles.doubling import (
+    doubled_cycle,
+    halved_cycle,
+    halves_gap,
+    near_its_parent,
+    run_once,
+)
 from engine.continuation.cycles.families import Family, follow_family
 from engine.continuation.cycles.seeds import SimulatedCycle, cycle_near_hopf, simulated_cycles
 from engine.continuation.equilibria.faces import Face
@@ -20,6 +27,7 @@ from engine.dynamics.periodic.orbit import Shooting
 from engine.dynamics.sweep import Sweep
 
 MOST_DOUBLINGS = 3  # in a row that are followed. A cascade has no last one.
+_WILDEST_DOUBLED = 1e4  # a multiplier beyond which doubled cycles are not worth their cost
 _SAME_HOPF = 0.02  # in position, and relatively in period
 _NEAR_CONNECTION = 5e-3  # in position
 
@@ -84,7 +92,8 @@ class FamilySearch(Families):
         for point, period, absent in cycles:
             shooting = Shooting(self.sweep, self.sweep.values, absent)
             guess = shooting.from_point(point, period, np.array([position]))
-            self._both_ways(guess and CycleProblem(shooting).start(*guess, np.eye(len(guess[1]))[-1]))
+            start = guess and CycleProblem(shooting).start(*guess, np.eye(len(guess[1]))[-1])
+            self._both_ways(start and run_once(start))
 
     def _both_ways(self, start: CyclePoint | None) -> None:
         if start is None:
@@ -114,8 +123,15 @@ class FamilySearch(Families):
     def to_doubled(self, family: Family, point: CyclePoint) -> None:
         if (start := doubled_cycle(point)) is None:
             self.missed.add("start-failed")
-        elif not self._is_known(start):
-            doubled = self._follow(start)
+            return
+        for other, end in itertools.product(self.families, (0, -1)):
+            if other.stops[end] == "meets-branch" and near_its_parent(other.points[end], start):
+                # It was followed from the other side, and its last step passed over the doubling.
+                if halves_gap(start) < halves_gap(other.points[end]):
+                    other.points.insert(len(other.points) if end else 0, start)
+                return
+        if not self._is_known(start):
+            doubled = self._follow(start, wildest=_WILDEST_DOUBLED)
             doubled.stops, doubled.doublings = ("meets-branch", doubled.stops[1]), family.doublings + 1
             self.families.append(doubled)
 
@@ -134,12 +150,12 @@ def _same_hopf_point(small: CyclePoint, other: CyclePoint) -> bool:
 def _past_the_end(family: Family, point: CyclePoint) -> bool:
     """Whether a cycle belongs to the stretch of a family that was left out, beside a Hopf point, a
     doubling or a connecting orbit."""
-    for end, stop in zip((family.points[0], family.points[-1]), family.stops, strict=True):
+    for (end, *next_), stop in zip((family.points[:2], family.points[:-3:-1]), family.stops, strict=True):
         if stop == "hopf" and point.facts.shot.mesh.size < 2 * SMALLEST and _same_hopf_point(end, point):
             return True
         near = abs(end.unknowns[-1] - point.unknowns[-1]) < _NEAR_CONNECTION
         if stop == "connecting-orbit" and near and point.facts.period > end.facts.period:
             return True
-        if stop == "meets-branch" and near_its_parent(end, point):
+        if stop == "meets-branch" and any(near_its_parent(each, point) for each in (end, *next_)):
             return True
     return False

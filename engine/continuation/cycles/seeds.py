@@ -19,6 +19,15 @@ from engine.model.program import FREE
 SimulatedCycle = tuple[Floats, float, int]  # a point on it, its period and the mask of its absent states
 # Of the nodes, from the ellipse's long axis. At the tips of a thin one, a shot would miss its plane.
 _PHASES = np.radians([55, 125, 235, 305, 415])
+_MOST_GROWTH = 2.5  # the logarithm of what a disturbance may grow by in one shot
+
+
+def _phases(sweep: Sweep, states: Floats, position: float, shooting: Shooting, frequency: float) -> Floats:
+    """With more nodes round an equilibrium that is very unstable."""
+    jacobian = sweep.code.jacobian(states, sweep.at([position]))[np.ix_(shooting.free, shooting.free)]
+    growth = np.linalg.eigvals(np.nan_to_num(jacobian)).real.max() * 2 * np.pi / frequency
+    count = 2 * min(int(growth / (2 * _MOST_GROWTH)), 30)
+    return _PHASES if count <= 4 else 2 * np.pi * (np.arange(count + 1) + 0.5) / count
 
 
 def cycle_near_hopf(
@@ -30,12 +39,15 @@ def cycle_near_hopf(
     shooting = Shooting(sweep, sweep.values, face.mask | absent)
     centre = flow_coordinates(sweep.system, states) / shooting.units
     vector = form.vector / np.where(logarithmic & (states > 0), states, shooting.units)
-    circle = np.exp(1j * (_PHASES[:-1] - np.angle(vector @ vector) / 2))
+    phases = _phases(sweep, states, position, shooting, form.frequency)
+    circle = np.exp(1j * (phases[:-1] - np.angle(vector @ vector) / 2))
     offsets = (circle[:, None] * vector).real * size / (2 * abs(vector).max())
-    durations = np.diff(_PHASES) / form.frequency
+    durations = np.diff(phases) / form.frequency
     guess = shooting.join(centre + offsets, durations, np.array([position]))
     normal = shooting.join(offsets, np.ones(len(circle)), np.zeros(1))
-    found = CycleProblem(shooting).start(shooting.mesh(guess), guess, normal / np.linalg.norm(normal))
+    # The ellipse's own rates: in a stiff model those at its nodes point back to the true cycle.
+    mesh = shooting.planes(centre + offsets, (1j * circle[:, None] * vector).real)
+    found = CycleProblem(shooting).start(mesh, guess, normal / np.linalg.norm(normal))
     if found is None and size > SMALLEST / 20:
         return cycle_near_hopf(sweep, face, states, position, form, size / 5)
     return found

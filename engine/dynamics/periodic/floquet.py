@@ -37,6 +37,7 @@ def shot_slopes(shots: Floats, states: Ints) -> Floats:
     return shots[:, 1 + states[:, None], states]
 
 
+@np.errstate(all="ignore")
 def monodromy(slopes: Floats) -> Floats:
     return np.asarray(reduce(np.dot, slopes))
 

@@ -9,13 +9,14 @@ import numpy as np
 from engine.arrays import Complexes, Floats
 from engine.dynamics.integrate.coordinates import log10_states, own_units
 from engine.dynamics.periodic.floquet import NEUTRAL_MULTIPLIER, flow_multipliers
-from engine.dynamics.periodic.shooting import assemble, shoot, trace
+from engine.dynamics.periodic.shooting import assemble, land_on, shoot, trace
 from engine.dynamics.results import Cycle
 from engine.dynamics.sweep import Sweep
 from engine.model.program import FACTOR, FREE, ZERO
 
 PRECISE = 1e-11  # the integrator's tolerance for a cycle that is reported by itself
 TRUSTED_ERROR = 1e-6
+_RARE = 1e-3  # a state whose peak is below this share of its typical size may be dying out
 _MOST_NODES = 120
 _ROWS_A_SHOT = 100
 _MOST_ROWS = 60_000
@@ -59,8 +60,11 @@ class Shooting:
         self.held = np.array([bool(absent >> i & 1) for i in range(self.n)]) & logarithmic
         self.free = np.flatnonzero(~self.held)
         self.slots = np.append(self.free, self.n)
-        self.units = np.where(logarithmic, 1.0, sweep.code.scale(values))
-        self.logarithmic = logarithmic[self.free]
+        scale = sweep.code.scale(values)
+        self.units, self.scale = np.where(logarithmic, 1.0, scale), scale[self.free]
+        self.logarithmic, self._rare = logarithmic[self.free], np.log(_RARE * self.scale)
+        # An absent factor's multiplier comes from its growth rate, and needs no derivative.
+        self._sources = np.flatnonzero(~self.held | (self.system.kinds < FACTOR))
 
     @cached_property
     def _rows(self) -> Floats:
@@ -81,20 +85,24 @@ class Shooting:
         """How much a change in each free state counts at each point of an orbit, and the orbit's size."""
         extents = high - low + 1e-300
         size = min(1.0, float(extents.max()))
-        # Far below its peak, a state's exact size matters less.
-        depths = np.where(
-            self.logarithmic, 1 + 0.5 * np.maximum(high - points, 0), np.maximum(1, extents / 3)
-        )
-        # A state that swings little counts for more, so that a thin ellipse is met as a circle.
-        return np.clip(size / extents, 1, 30) / depths, size
+        # Far below its peak, a state's exact size matters less, and so it does if that peak is rare.
+        below = 0.5 * np.maximum(high - points, 0) + 3 * np.maximum(self._rare - high, 0)
+        depths = np.where(self.logarithmic, 1 + below, np.maximum(1, extents / 3))
+        # A state that swings little counts for more, so that a thin ellipse is met as a circle. Three
+        # are enough for that, and a further one may be a slow state that drifts far more than it swings.
+        least = sorted(extents.tolist())[-3:][0]
+        return np.minimum(np.maximum(size / np.maximum(extents, least), 1), 30) / depths, size
 
-    def mesh(self, unknowns: Floats, extremes: Floats | None = None) -> Mesh:
+    def _mesh(self, unknowns: Floats, extremes: Floats) -> Mesh:
         """Planes through the nodes, square to the flow."""
         nodes, _, position = self.split(unknowns)
-        values, free = self.sweep.at(position), self.free
-        rates = (
-            np.array([self.sweep.code.flow_rates(node * self.units, values) for node in nodes]) / self.units
-        )
+        values = self.sweep.at(position)
+        rates = np.array([self.sweep.code.flow_rates(node * self.units, values) for node in nodes])
+        return self.planes(nodes, rates / self.units, extremes)
+
+    def planes(self, nodes: Floats, rates: Floats, extremes: Floats | None = None) -> Mesh:
+        """Through the nodes, square to their `rates`."""
+        free = self.free
         low, high = (nodes.min(axis=0), nodes.max(axis=0)) if extremes is None else extremes / self.units
         weights, size = self._weights(nodes[:, free], low[free], high[free])
         normals = rates[:, free] * weights**2
@@ -103,34 +111,43 @@ class Shooting:
         planes[:, 1, free], planes[:, 2, free] = nodes[:, free], weights / size
         return Mesh(planes, weights, size)
 
-    def evaluate(self, mesh: Mesh, unknowns: Floats, tolerance: float) -> Shot | None:
-        if not abs(unknowns).max() < 1e7:
+    def _table(self, mesh: Mesh, unknowns: Floats, tolerance: float, slopes: bool) -> Floats | None:
+        sweep, sizes = self.sweep, abs(unknowns)
+        if not (sizes.max() < 1e7 and sizes[len(self.free) :: len(self.slots)].max() < 700):
             return None
-        sweep = self.sweep
-        with np.errstate(over="ignore"):
-            nodes, durations, position = self.split(unknowns)
-        if abs(position).max(initial=0) > 3 or not np.isfinite(durations).all():
+        nodes, durations, position = self.split(unknowns)
+        if abs(position).max(initial=0) > 3:
             return None
-        values = sweep.at(position)
-        table = np.empty((len(nodes), self.n + len(position) + 2, self.n + 1))
-        stretch = sweep.stretch(values)
-        if not shoot(
-            self.system,
-            values,
-            sweep.varied,
-            stretch,
-            nodes,
-            durations,
-            mesh.planes,
-            self.units,
-            tolerance,
-            table,
-        ):
-            return None
-        count = len(unknowns) - len(position)
+        values, table = sweep.at(position), np.zeros((len(nodes), self.n + len(position) + 2, self.n + 1))
+        sources, varied = (self._sources, sweep.varied) if slopes else (self._sources[:0], sweep.varied[:0])
+        aims = (nodes, durations, mesh.planes, self.units)
+        landed = shoot(self.system, values, sources, varied, sweep.stretch(values), *aims, tolerance, table)
+        return table if landed else None
+
+    def _assembled(self, mesh: Mesh, unknowns: Floats, table: Floats) -> Shot | None:
+        count = len(unknowns) - len(self.sweep.axes)
         residual, jacobian = np.empty(count), np.zeros((count, len(unknowns)))
         assemble(table, self.slots, unknowns, residual, jacobian)
         return Shot(mesh, unknowns, residual, jacobian, table) if np.isfinite(jacobian).all() else None
+
+    def evaluate(self, mesh: Mesh, unknowns: Floats, tolerance: float) -> Shot | None:
+        table = self._table(mesh, unknowns, tolerance, True)
+        return None if table is None else self._assembled(mesh, unknowns, table)
+
+    def residual(self, mesh: Mesh, unknowns: Floats, tolerance: float) -> Floats | None:
+        """Without the derivatives, which are most of the work."""
+        if (table := self._table(mesh, unknowns, tolerance, False)) is None:
+            return None
+        goals = unknowns[: len(table) * len(self.slots)].reshape(len(table), -1).copy()
+        goals[:, :-1] = goals[np.arange(1 - len(table), 1), :-1]
+        return (table[:, 0, self.slots] - goals).ravel()
+
+    def squared_up(self, shot: Shot, path: Path) -> Shot | None:
+        """A solution with its planes square to the flow again. It needs no integration."""
+        rates = shot.table[np.arange(len(shot.table)) - 1, -1, :-1]
+        mesh, table = self.planes(self.split(shot.unknowns)[0], rates, path.extremes), shot.table.copy()
+        land_on(mesh.planes, table)
+        return self._assembled(mesh, shot.unknowns, table)
 
     def path(self, mesh: Mesh | None, unknowns: Floats, tolerance: float) -> Path | None:
         nodes, durations, position = self.split(unknowns)
@@ -197,7 +214,7 @@ class Shooting:
         rows = np.array([first, *(low + bends[low:high].argmin() for low, high in windows if low < high)])
         times = np.append(path.times[rows % last] + period * (rows >= last), path.times[first] + period)
         unknowns = self.join(path.points[rows % last] / self.units, np.diff(times), position)
-        return self.mesh(unknowns, path.extremes), unknowns
+        return self._mesh(unknowns, path.extremes), unknowns
 
     def multipliers(self, shot: Shot) -> Complexes:
         """The nontrivial Floquet multipliers, the largest first."""

@@ -14,17 +14,20 @@ from engine.dynamics.integrate.state import (
     LAST_STEP,
     NEXT_STEP,
     STEPS,
+    STIFF,
+    STIFF_VOTES,
     TIME,
     Stepper,
     new_stepper,
     refresh,
 )
 from engine.dynamics.integrate.stepper import advance, restart
-from engine.jit import kernel, subroutine
+from engine.jit import inner_kernel, kernel, subroutine
 from engine.linear import copy
 from engine.model.compiled import System
 
 _MOST_STEPS = 3000  # in one shot
+_EXPLICIT_STEPS = 200  # a shot this short stays explicit, which gives smoother derivatives
 
 
 @subroutine
@@ -85,6 +88,7 @@ def _fly(
     s: Stepper,
     node: Floats,
     duration: float,
+    sources: Ints,
     plane: Floats,
     units: Floats,
     tolerance: float,
@@ -94,13 +98,17 @@ def _fly(
     """One shot with its derivatives, to arrive between two multiples of `duration`. Returns as `_arrival`."""
     n = len(units)
     for k in range(n, len(s.y)):
-        s.y[k] = units[k % n] if k % n == k // n - 1 else 0.0
+        s.y[k] = 0.0
+    for c in range(len(sources)):
+        s.y[n * (c + 1) + sources[c]] = units[sources[c]]
     _launch(system, s, node, units, tolerance, duration)
     fraction, end = 2.0, 1.02
     while fraction > 1:
         end = 3 * end - 2 if s.clock[TIME] >= end * duration else end
         if s.clock[TIME] >= latest * duration or s.clock[STEPS] > _MOST_STEPS:
             return 2.0
+        if duration < _EXPLICIT_STEPS * s.clock[NEXT_STEP] and not s.clock[STIFF]:
+            s.clock[STIFF_VOTES] = 0.0
         if not advance(system, s, min(end, latest) * duration) or s.clock[EXTINCT] >= 0:
             return 2.0
         fraction = _arrival(system, s, plane, units, earliest * duration)
@@ -111,6 +119,7 @@ def _fly(
 def shoot(
     system: System,
     parameters: Floats,
+    sources: Ints,
     varied: Ints,
     stretch: Floats,
     nodes: Floats,
@@ -122,41 +131,52 @@ def shoot(
 ) -> bool:
     """Shoot from each node to the next plane. `planes[k]` has rows: normal, point, and one over the reach.
 
-    `out[k]` gets rows: the arrival, its derivatives by each state and then each varied parameter, and the
-    rate there. Its last column holds the duration's logarithm, its derivatives, and the step count.
+    `out[k]` has rows: the arrival, its derivatives by each state and then each varied parameter, and the
+    rate there. Its last column holds the duration's logarithm, its derivatives, and the step count. Of the
+    states' rows, only those of the `sources` are filled.
     """
-    n, columns = len(units), len(units) + len(varied)
+    n, columns = len(units), len(sources) + len(varied)
     s = new_stepper(system, parameters, columns, len(varied))
     for j in range(len(varied)):
         s.varied[j], s.stretch[j] = varied[j], stretch[j]
     for k in range(len(nodes)):
-        plane, shot = planes[(k + 1) % len(nodes)], out[k]
+        plane, shot, duration = planes[(k + 1) % len(nodes)], out[k], durations[k]
         # An orbit can meet a plane twice, so it is first looked for close to the expected time.
-        fraction = _fly(system, s, nodes[k], durations[k], plane, units, tolerance, 0.9, 1.3)
+        fraction = _fly(system, s, nodes[k], duration, sources, plane, units, tolerance, 0.9, 1.3)
         if fraction > 1:
-            fraction = _fly(system, s, nodes[k], durations[k], plane, units, tolerance, 0.4, 2.5)
+            fraction = _fly(system, s, nodes[k], duration, sources, plane, units, tolerance, 0.4, 2.5)
         if fraction > 1:
             return False
-        time = s.clock[TIME] - (1 - fraction) * s.clock[LAST_STEP]
         for c in range(columns + 1):
+            row = 0 if c == 0 else 1 + sources[c - 1] if c <= len(sources) else n + c - len(sources)
             for i in range(n):
-                shot[c, i] = interpolate(system, s, n * c + i, fraction) / units[i]
-        approach = 0.0
+                shot[row, i] = interpolate(system, s, n * c + i, fraction) / units[i]
+        shot[0, n] = math.log(s.clock[TIME] - (1 - fraction) * s.clock[LAST_STEP])
         for i in range(n):
             s.y[i] = shot[0, i] * units[i]
         refresh(system, s)
         for i in range(n):
-            shot[columns + 1, i] = 0.0 if s.held[i] else s.rate[i] / units[i]
-            approach += plane[0, i] * shot[columns + 1, i]
-        shot[0, n], shot[columns + 1, n] = math.log(time), s.clock[STEPS]
-        for c in range(1, columns + 1):
+            shot[-1, i] = 0.0 if s.held[i] else s.rate[i] / units[i]
+        shot[-1, n] = s.clock[STEPS]
+    land_on(planes, out)
+    return True
+
+
+@inner_kernel
+def land_on(planes: Floats, shots: Floats) -> None:
+    """Let each derivative's arrival slide along the flow until it lies in the plane there."""
+    n = planes.shape[2]
+    for k in range(len(shots)):
+        normal, shot, approach = planes[(k + 1) % len(shots), 0], shots[k], 0.0
+        for i in range(n):
+            approach += normal[i] * shot[-1, i]
+        for c in range(1, len(shot) - 1):
             delay = 0.0
             for i in range(n):
-                delay -= plane[0, i] * shot[c, i] / approach
+                delay -= normal[i] * shot[c, i] / approach
             for i in range(n):
-                shot[c, i] += delay * shot[columns + 1, i]
-            shot[c, n] = delay / time
-    return True
+                shot[c, i] += delay * shot[-1, i]
+            shot[c, n] += delay / math.exp(shot[0, n])
 
 
 @kernel

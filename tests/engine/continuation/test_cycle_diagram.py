@@ -45,8 +45,9 @@ def test_the_anchovy_branch_folds_once():
 
 
 def test_the_mackerel_branch_is_stable_only_between_its_fold_and_its_period_doubling():
-    (branch,), points = branches(COMPETITION, MACKEREL, Axis("q", 1e-4, 3e-4))
-    assert points == [
+    (branch, *doubled), points = branches(COMPETITION, MACKEREL, Axis("q", 1e-4, 3e-4))
+    assert [each.stops for each in doubled] == [("meets-branch", "unstable")] * 3
+    assert points[:2] == [
         point("fold-of-cycles", 1.994900585e-4, 40.08415),
         point("period-doubling", 1.998913919e-4, 44.22673),
     ]
@@ -113,7 +114,7 @@ def test_a_spent_budget_gives_what_there_is_marked_partial():
     )
     total, asked = next(asked), iter(range(10**6))
     cut = cycle_diagram(
-        COMPETITION, ANCHOVY, diagram.axis, budget=Budget(cancelled=lambda: next(asked) > total - 16)
+        COMPETITION, ANCHOVY, diagram.axis, budget=Budget(cancelled=lambda: next(asked) > total - 19)
     )
     assert (diagram.partial, cut.partial, cut.branches[0].endings) == (False, True, ("hopf", "budget"))
     assert (cut.partial_reasons, cut.branches[0].stops) == (("cancelled",), ("hopf", "cancelled"))
