@@ -149,7 +149,7 @@ def run():
             "Saturating cycles to A = 0.05",
             lambda: cycle_diagram(SATURATING, {}, A_AXIS),
             _their_saturating_cycles,
-            "no slower than xpplab",
+            "twice as fast as xpplab",
         ),
         (
             "Anchovy cycles to q = 3e-3",
@@ -172,7 +172,7 @@ def run():
     ):
         yield _row(what, ours, theirs, target)
     web = case("food_web_budget")
-    found, seconds = timed(lambda: cycle_diagram(web, {}, Axis("S", 0.1, 6), budget=Budget(120)))
+    seconds, _, found = timed(lambda: cycle_diagram(web, {}, Axis("S", 0.1, 6), budget=Budget(120)))
     state = ", ".join(found.partial_reasons) or "complete"
     yield Row(
         "Cycles of a food web of seven states",

@@ -31,6 +31,7 @@ _SLOW_DRIFT, _NO_DRIFT = 1e-3, 2e-6
 _HUGE_MULTIPLIER = 1e100
 _UNEVEN = 0.5  # the logarithm of the change in a shot's share of the period that calls for new nodes
 _COSTLY = 1500  # steps times derivatives
+_FAR = 1e-4  # after a shorter Newton step, the next is all but exact
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,7 @@ class CycleProblem(ContinuationProblem[Orbit]):
         """
         # A small cycle is nearly neutral, so its errors are magnified.
         tolerance = max(self.tolerance * mesh.size**2, 1e-13)
-        unknowns = guess
+        unknowns, enough = guess, 0.0
         previous = longest = 0.7 * mesh.size + 0.1
         for count in range(_MOST_ITERATIONS + patience):
             shot = self.shooting.evaluate(mesh, unknowns, tolerance)
@@ -141,13 +142,17 @@ class CycleProblem(ContinuationProblem[Orbit]):
             step = dgetrs(*factors, np.append(-equations[0], 0.0))[0]
             length = float(np.linalg.norm(step * weights))
             mismatch = float(abs(shot.residual * weights[: -self.axes]).max()) / tolerance
-            if self.converged(length, previous, mismatch, mesh.size):
+            if length < enough or self.converged(length, previous, mismatch, mesh.size):
                 return self._point(shot, factors, weights, facing, tolerance)
-            if not length < (longest if count <= patience or not previous else previous):
+            if not length < (longest if count <= patience else previous):
                 return None
             unknowns, previous = unknowns + step, length
-            if self._is_costly(shot) and (closer := self._polished(shot, factors, step, weights, tolerance)):
-                unknowns, previous = closer
+            if length > _FAR and self._is_costly(shot):
+                # Shots without derivatives take other steps, so they agree only to some tolerances.
+                unknowns, enough = (
+                    self._polished(shot, factors, step, weights, tolerance),
+                    30 * self.tolerance,
+                )
         return None
 
     def _is_costly(self, shot: Shot) -> bool:
@@ -157,9 +162,9 @@ class CycleProblem(ContinuationProblem[Orbit]):
 
     def _polished(
         self, shot: Shot, factors: tuple[Floats, Floats], step: Floats, weights: Floats, tolerance: float
-    ) -> tuple[Floats, float] | None:
-        """Broyden's method after a Newton `step` (Deuflhard 2004): the unknowns and their error's bound."""
-        unknowns, steps, squares, best = shot.unknowns + step, [step], weights**2, None
+    ) -> Floats:
+        """Broyden's method after a Newton `step` (Deuflhard 2004), for as long as it converges."""
+        unknowns, steps, squares = shot.unknowns + step, [step], weights**2
         for _ in range(_MOST_ITERATIONS):
             if (residual := self.shooting.residual(shot.mesh, unknowns, tolerance)) is None:
                 break
@@ -171,11 +176,11 @@ class CycleProblem(ContinuationProblem[Orbit]):
             length = math.sqrt(squares @ new**2)
             if not length**2 < last @ steps[-1]:
                 break
-            unknowns, best = unknowns + new, (unknowns + new, math.sqrt(last @ steps[-1]))
+            unknowns = unknowns + new
             steps.append(new)
-            if length < 10 * self.tolerance:
-                return unknowns, 0.0
-        return best
+            if length < 3 * self.tolerance:
+                break
+        return unknowns
 
     def _point(
         self,

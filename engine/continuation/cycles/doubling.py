@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.continuation.cycles.branch import CyclePoint, CycleProblem
 from engine.dynamics.periodic.floquet import carried, flip_vectors, monodromy, shot_slopes
-from engine.dynamics.periodic.orbit import Mesh
+from engine.dynamics.periodic.orbit import PRECISE, Mesh
 
 _SPLITS = (0.02, 0.005, 0.001)  # of the first doubled cycle, over its size
 _BESIDE, _STILL_NEUTRAL = 1e-3, 0.3  # how near its position and a multiplier must be to those at the doubling
@@ -50,7 +50,7 @@ def doubled_cycle(point: CyclePoint) -> CyclePoint | None:
     twice = np.append(np.tile(shot.unknowns[:-1], 2), shot.unknowns[-1])
     found = None
     for split in _SPLITS:
-        found = CycleProblem(shooting).start(mesh, twice + split * across, normal) or found
+        found = CycleProblem(shooting, PRECISE).start(mesh, twice + split * across, normal) or found
         beside = found and abs(found.unknowns[-1] - shot.unknowns[-1]) < _BESIDE
         if found and beside and abs(found.facts.multipliers - 1).min() < _STILL_NEUTRAL:
             break

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Bools
+from engine.arrays import Bools, Floats
 from engine.budget import Budget
+from engine.continuation.connections.polyline import distance_to
 from engine.continuation.cycles.branch import AnyCyclePoint, CyclePoint, CycleProblem, none_unstable
 from engine.continuation.cycles.doubling import is_double_cover
 from engine.continuation.cycles.events import CycleEvent, cycle_events, retraces
-from engine.continuation.follower import ContinuationProblem, Follower, crossing, passes_through
+from engine.continuation.follower import ContinuationProblem, Follower, between, crossing, passes_through
 from engine.continuation.locating import NotLocated
 from engine.continuation.results import Bifurcation, CycleBranch, endings_of
 from engine.continuation.stops import PartialReason, Stop, partial_reasons
@@ -20,6 +21,8 @@ from engine.dynamics.results import Cycle
 from engine.dynamics.sweep import Sweep
 
 _SAMPLES = 120  # of each cycle in a result
+_CLOSE = 5e-3  # of two cycles, relatively in period and in each state's swing
+_ROUGH = 1e-8  # the integrator's tolerance for that comparison
 _NEUTRAL = 1e-8  # a cycle whose largest multiplier is this near to 1 is not called stable
 
 
@@ -62,6 +65,25 @@ class Family:
         for before, after in self.steps:
             if (before.unknowns[-1] - position) * (after.unknowns[-1] - position) <= 0:
                 yield crossing(self.problem, before, after, -1, position)
+
+    def passes_near(self, point: Floats, period: float, position: float) -> bool:
+        """A quick test for a simulated cycle, against the one interpolated here. False decides nothing."""
+        for before, after in self.steps:
+            first, last, shooting = before.unknowns[-1], after.unknowns[-1], before.facts.shooting
+            if not (first - position) * (last - position) < 0:
+                continue
+            guesses = between(before, after, np.linspace(0, 1, 200))
+            guess = guesses[abs(guesses[:, -1] - position).argmin()]
+            if abs(shooting.split(guess)[1].sum() / period - 1) > _CLOSE:
+                continue
+            if path := shooting.path(None, guess, _ROUGH):
+                free = shooting.free
+                offsets = (path.points[:, free] - point[free]) / (
+                    np.ptp(path.points[:, free], axis=0) + 1e-300
+                )
+                if distance_to(offsets, np.zeros(len(free))) < _CLOSE:
+                    return True
+        return False
 
     def holds(self, point: CyclePoint) -> bool:
         same_face = (self.points[0].facts.shooting.held == point.facts.shooting.held).all()

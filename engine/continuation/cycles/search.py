@@ -90,6 +90,9 @@ class FamilySearch(Families):
 
     def from_cycles(self, cycles: Iterable[SimulatedCycle], position: float) -> None:
         for point, period, absent in cycles:
+            alike = (family for family in self.families if family.points[0].facts.shooting.absent == absent)
+            if any(family.passes_near(point, period, position) for family in alike):
+                continue
             shooting = Shooting(self.sweep, self.sweep.values, absent)
             guess = shooting.from_point(point, period, np.array([position]))
             start = guess and CycleProblem(shooting).start(*guess, np.eye(len(guess[1]))[-1])
