@@ -16,10 +16,12 @@ from engine.continuation.results import BifurcationKind
 from engine.continuation.stops import Stop
 from engine.dynamics.periodic.floquet import carried, flip_vectors, monodromy, shot_slopes
 from engine.dynamics.periodic.orbit import Shooting, Shot
+from engine.model.program import SINGULAR
 
 _NUDGE, _FINE_NUDGE = 1e-4, 1e-5  # of the difference along a null vector, over the cycle's size
 _FINE = 1e-10  # the integrator's tolerance for a condition on the multipliers
 _MERGED = 0.01  # the gap between its halves at which a doubled cycle has met the one that it doubled from
+_GRAZING = 1e-5  # a share of a state's typical size
 _AT_STALL = 3  # where the corrector fails, a cycle may be this many times further from such an end
 
 
@@ -41,7 +43,16 @@ class CycleCurve(CycleProblem):
     def why_stalled(self, point: CyclePoint) -> Stop:
         if point.facts.shot.mesh.size < _AT_STALL * self.smallest:
             return "codimension-two"
-        return "meets-branch" if halves_gap(point) < _AT_STALL * _MERGED else super().why_stalled(point)
+        if halves_gap(point) < _AT_STALL * _MERGED:
+            return "meets-branch"
+        return "boundary" if self._grazes_zero(point) else super().why_stalled(point)
+
+    def _grazes_zero(self, point: CyclePoint) -> bool:
+        """A state under a root can reach zero in finite time, and cycles end where they first touch it."""
+        path, sweep = point.facts.path, self.shooting.sweep
+        singular = (sweep.system.kinds == SINGULAR) & ~self.shooting.held
+        floor = np.log(_GRAZING * sweep.code.scale(sweep.values))
+        return path is not None and bool((path.extremes[0] < floor)[singular].any())
 
 
 class FoldOfCycles(CycleCurve):

@@ -30,6 +30,7 @@ _LONG_PERIOD, _ENDLESS_PERIOD = 30, 5e3
 _SLOW_DRIFT, _NO_DRIFT = 1e-3, 2e-6
 _HUGE_MULTIPLIER = 1e100
 _UNEVEN = 0.5  # the logarithm of the change in a shot's share of the period that calls for new nodes
+_SMALL = 0.5  # the size of a cycle
 _COSTLY = 1500  # steps times derivatives
 _FAR = 1e-4  # after a shorter Newton step, the next is all but exact
 
@@ -214,7 +215,12 @@ class CycleProblem(ContinuationProblem[Orbit]):
             return None
         width, durations = len(shooting.slots), shooting.split(point.unknowns)[1]
         self._kept += 1
-        if self._kept <= self.keeps_nodes and len(self._shares) == len(durations):
+        # A small cycle can be a thin ellipse, whose tips the nodes must be kept away from.
+        if (
+            orbit.shot.mesh.size > _SMALL
+            and self._kept <= self.keeps_nodes
+            and len(self._shares) == len(durations)
+        ):
             even = abs(np.log(durations / orbit.period / self._shares)).max() < _UNEVEN
             if even and (shot := shooting.squared_up(orbit.shot, orbit.path)):
                 weights = self._weights(shot.mesh, shot.unknowns)
@@ -244,7 +250,9 @@ class CycleProblem(ContinuationProblem[Orbit]):
         shrinking = self._size_slope(point) < 0
         # A thin cycle slides along itself, which changes the durations and hardly moves the nodes.
         moves = (point.tangent * point.weights)[: -self.axes].reshape(-1, len(self.shooting.slots))[:, :-1]
-        reach = (0.15 if shrinking else 0.4) * size / (float(np.linalg.norm(moves)) + 1e-9)
+        pace = float(np.linalg.norm(moves)) + 1e-9
+        # A shrinking cycle must not step through its Hopf point.
+        reach = 0.15 * size * min(5.0, max(1.0, 0.1 / pace)) if shrinking else 0.4 * size / pace
         return min(0.3, reach if size < 1 else 0.3, 0.06 / speed)
 
     def _size_slope(self, point: CyclePoint) -> float:
