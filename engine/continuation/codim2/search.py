@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -17,17 +18,21 @@ from engine.continuation.codim2.equilibrium_curves import (
     TranscriticalCurve,
 )
 from engine.continuation.codim2.events import Arc, CurveTracer
+from engine.continuation.codim2.outline import outline
 from engine.continuation.codim2.plane import curve_through, line_through
 from engine.continuation.equilibria.corrector import examine
 from engine.continuation.equilibria.events import Event
 from engine.continuation.equilibria.faces import Face
 from engine.continuation.equilibria.search import BranchSearch
+from engine.continuation.locating import NotLocated, Step
 from engine.continuation.results import Bifurcation, BifurcationCurve
 from engine.continuation.stops import PartialReason, Stop
 from engine.continuation.tracks import Track
 from engine.dynamics.sweep import Sweep
 
 _SAME_POSITION, _SAME_STATE = 1e-5, 1e-3  # of two special points; the second is relative
+_TOLERANCE = 2e-7  # of the lines between a seasonal curve's points, in shares of the axes
+_ALONG = 0.8  # the least cosine between a step and its ends' tangents, which a singular end may lack
 
 
 class CurveSearch:
@@ -35,6 +40,7 @@ class CurveSearch:
 
     def __init__(self, sweep: Sweep, budget: Budget) -> None:
         self.sweep, self.budget = sweep, budget
+        self._outlines: dict[tuple[int, int], Floats] = {}
         self._traced: list[tuple[CurveTracer, Arc, tuple[Stop, Stop]]] = []
         self.reasons: set[PartialReason] = set()
         self._tracks: dict[tuple[type, int, int | None], list[Track]] = {}
@@ -101,8 +107,21 @@ class CurveSearch:
                     "codimension-two" if end < len(arc.characters) else last,
                 )
                 kind, piece = tracer.problem.kind, positions[start : end + 1]
+                if self.sweep.model.period:
+                    pairs = itertools.pairwise(arc.points[start : end + 1])
+                    piece = np.vstack([piece[:1], *(self._between(tracer, *pair) for pair in pairs)])
                 yield curve_through(self.sweep, piece, kind, criticality, attracts, stops)
                 start = end
+
+    def _between(self, tracer: CurveTracer, first: CurvePoint, last: CurvePoint) -> Floats:
+        """Positions after `first` up to `last`, so close that lines between them stay on the curve."""
+        if (key := (id(first), id(last))) not in self._outlines:
+            chord, self._outlines[key] = last.unknowns - first.unknowns, last.unknowns[None, -2:]
+            ends = [each if each.tangent @ chord > 0 else each.reversed() for each in (first, last)]
+            if min(each.tangent @ chord for each in ends) > _ALONG * np.linalg.norm(chord) > 0:
+                with suppress(NotLocated):
+                    self._outlines[key] = outline(self.sweep, Step(tracer.problem, *ends), _TOLERANCE)
+        return self._outlines[key]
 
     def special_points(self) -> list[tuple[CurvePoint, Bifurcation]]:
         """Each once, though several curves may meet in it."""

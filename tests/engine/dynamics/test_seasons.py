@@ -7,6 +7,7 @@ import pytest
 from scipy.integrate import quad, solve_ivp
 
 import bionomic
+from engine.continuation.codim2.outline import distance_to
 from engine.continuation.cycle_search import find_cycles
 from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.equilibria import find_equilibria
@@ -140,9 +141,9 @@ def test_beyond_the_doubling_the_stable_cycle_takes_two_years():
 
 @pytest.mark.sweep
 def test_the_doubling_lies_on_a_curve_of_the_regions():
-    found = bionomic.regions(read_model(PRICE), vary={"a": (0.45, 0.6), "swing": (0.2, 0.6)}, grid=9)
-    ends = [curve.points[k] for curve in found.curves if curve.kind == "period-doubling" for k in (0, -1)]
-    assert min(abs(end - [0.45, DOUBLING]).max() for end in ends) < 1e-7
+    found = bionomic.regions(read_model(PRICE), vary={"a": (0.43, 0.6), "swing": (0.2, 0.6)}, grid=9)
+    lines = [curve.points for curve in found.curves if curve.kind == "period-doubling"]
+    assert min(distance_to(line, np.array([0.45, DOUBLING])) for line in lines) < 2e-7
     assert {"yearly cycle", "cycles of several years"} <= {*found.regimes}
 
 
