@@ -15,8 +15,10 @@ from app.components.plot import plot
 from app.components.tables import Table, button_cell, cell, data_table, grid_table
 from app.components.widgets import Node
 from app.figures.parameter_map import Picture, map_figure, map_overlay, period_picture, region_picture
+from app.figures.style import Figure
 from app.language import N_, _, number
 from app.page import Tab, View
+from app.page.backdrops import backdrop
 from app.page.panel import model_key
 from app.scenario import Scenario, edited
 from app.serving import crowding, runtime
@@ -109,21 +111,30 @@ def _draw(view: View) -> None:
     view.put("map-points", _points(view, curves) if curves else None)
     if found is None:
         return
-    picture = (
-        period_picture(found, view.style)
-        if isinstance(found, PeriodMap)
-        else region_picture(found, names, view.style)
+    hidden = view.option("hidden-curves", False)
+    picture, figure, remarks = backdrop(
+        view, (found, curves), ("map", hidden), partial(_drawn, view, found, curves, hidden)
     )
-    view.put("map-remarks", _remarks(view, picture, curves))
+    view.put("map-remarks", remarks)
     view.plot(
         "map",
-        map_figure(picture, curves, names, view.style, hidden=view.option("hidden-curves", False)),
+        figure,
         overlay=map_overlay(
             picture, curves, [view.parameters[x.name], view.parameters[y.name]], names, view.style
         ),
         summary=_("The regions are: {outcomes}.", outcomes="; ".join(picture.labels)),
         table=lambda: _table(picture, names),
     )
+
+
+def _drawn(
+    view: View, found: RegionMap | PeriodMap, curves: CurveMap | None, hidden: bool
+) -> tuple[Picture, Figure, Node]:
+    names, style = view.names, view.style
+    picture = (
+        period_picture(found, style) if isinstance(found, PeriodMap) else region_picture(found, names, style)
+    )
+    return picture, map_figure(picture, curves, names, style, hidden=hidden), _remarks(view, picture, curves)
 
 
 def _filled(

@@ -12,8 +12,10 @@ from engine.continuation.codim2.cycle_curves import (
     CycleCurve,
     DoublingOfCycles,
     FoldOfCycles,
+    InvasionOfCycles,
     MultiplierCurve,
     TorusOfCycles,
+    nearest_invader,
 )
 from engine.continuation.codim2.equilibrium_curves import CurvePoint
 from engine.continuation.codim2.events import CurveTracer
@@ -35,12 +37,13 @@ from engine.dynamics.attractors.classifier import AttractorClassifier
 from engine.dynamics.periodic.orbit import Shooting
 from engine.dynamics.sweep import Sweep
 
-_PROBLEMS: dict[BifurcationKind, type[FoldOfCycles | DoublingOfCycles | TorusOfCycles]] = {
-    each.kind: each for each in (FoldOfCycles, DoublingOfCycles, TorusOfCycles)
+_PROBLEMS: dict[BifurcationKind, Callable[[Shooting], CycleCurve]] = {
+    each.kind: each for each in (FoldOfCycles, InvasionOfCycles, DoublingOfCycles, TorusOfCycles)
 }
 # Distances in the plane, in shares of the axes.
 _NEAR_END, _NEAR_ANCHOR, _NEAR_STEP, _ON_CURVE, _TOLERANCE = 0.03, 0.05, 0.1, 1e-5, 3e-8
 _POINTS_FROM_HOPF, _POINTS_FROM_SIMULATION = 70, 50  # how far a family is followed
+_NO_GROWTH = 1e-4
 _TWIST = 0.1  # a multiplier this far from the positive axis may go on to a doubling or a torus
 _INNER, _CORNERS = list(itertools.product(LINES[:3], repeat=2)), list(itertools.product(LINES[3:], repeat=2))
 
@@ -143,7 +146,7 @@ class CycleCurveSearch:
                 self.reasons.add("not-located")
             self._twists |= any(_twist(point.facts.multipliers) for point in family.points)
             search.to_parents(family)
-            for event in (event for event in family.events if event.kind in _PROBLEMS):
+            for event in filter(_has_curve, family.events):
                 if event.kind != "fold-of-cycles" and not event.changes_stability:
                     self._hidden.append((event, position, along))
                 elif (
@@ -232,6 +235,13 @@ class CycleCurveSearch:
                 piece = np.array(positions[start : last + 1])
                 yield curve_through(self.sweep, piece, traced.problem.kind, None, involved, stops)
                 start = last
+
+
+def _has_curve(event: CycleEvent) -> bool:
+    """Of the branch points of cycles, only invasions do."""
+    if event.kind != "branch-point-of-cycles":
+        return event.kind in _PROBLEMS
+    return abs(nearest_invader(event.point.facts.shooting, event.point.facts.shot)[1]) < _NO_GROWTH
 
 
 def _twist(multipliers: Complexes) -> bool:

@@ -1,4 +1,4 @@
-"""Curves of folds, period doublings and torus points of a flow's cycles, as problems for the follower.
+"""Curves of folds, invasions, doublings and torus points of a flow's cycles, as problems for the follower.
 
 Each is the shooting equations and one condition, a minimally augmented system (Govaerts 2000).
 """
@@ -16,9 +16,10 @@ from engine.continuation.results import BifurcationKind
 from engine.continuation.stops import Stop
 from engine.dynamics.periodic.floquet import carried, flip_vectors, monodromy, shot_slopes
 from engine.dynamics.periodic.orbit import Shooting, Shot
-from engine.model.program import SINGULAR
+from engine.model.program import FACTOR, SINGULAR
 
 _NUDGE, _FINE_NUDGE = 1e-4, 1e-5  # of the difference along a null vector, over the cycle's size
+_GROWTH_NUDGE = 1e-6
 _FINE = 1e-10  # the integrator's tolerance for a condition on the multipliers
 _MERGED = 0.01  # the gap between its halves at which a doubled cycle has met the one that it doubled from
 _GRAZING = 1e-5  # a share of a state's typical size
@@ -110,18 +111,13 @@ class FoldOfCycles(CycleCurve):
 
 
 class MultiplierCurve(CycleCurve):
-    """Where multipliers other than 1 lie on the unit circle."""
+    """Where multipliers lie on the unit circle, though the cycle does not fold."""
 
     resolution = 1e-6
     smallest = 0.03
 
     def __init__(self, shooting: Shooting) -> None:
         super().__init__(shooting, _FINE)
-
-    @abstractmethod
-    def condition(self, product: Floats) -> tuple[float, Floats, Floats]:
-        """From the monodromy matrix P, which acts on rows: a value that is zero on the curve, and rows v and
-        w such that it changes by the sum of v dP w."""
 
     @abstractmethod
     def critical(self, multipliers: Complexes) -> list[int]:
@@ -135,6 +131,52 @@ class MultiplierCurve(CycleCurve):
     def clearance(self, point: CyclePoint) -> float:
         """Falls through zero where the curve ends at a resonance."""
         return 1.0
+
+    def converged(self, length: float, previous: float, mismatch: float, size: float) -> bool:
+        return length < 3e-8 or (0.2 * previous < length < 1e-4 * size and mismatch < 100)
+
+
+class InvasionOfCycles(MultiplierCurve):
+    """A state that is absent from the cycle neither grows nor declines over one turn of it."""
+
+    kind = "branch-point-of-cycles"
+    ends_at = ("zero-hopf",)
+
+    def critical(self, multipliers: Complexes) -> list[int]:
+        return [int(abs(multipliers - 1).argmin())]
+
+    def equations(self, shot: Shot, tolerance: float) -> tuple[Floats, Floats] | None:
+        shooting, width = self.shooting, len(self.shooting.slots)
+        invader, growth = nearest_invader(shooting, shot)
+        gradient, nodes = np.zeros(len(shot.unknowns)), len(shot.unknowns) - 2
+        # A shot's growth depends on its own node alone, so one difference serves every node.
+        groups = [np.arange(k, nodes, width) for k in range(width - 1)] + [
+            np.array([nodes + k]) for k in (0, 1)
+        ]
+        for moved in groups:
+            nudged = shot.unknowns.copy()
+            nudged[moved] += _GROWTH_NUDGE
+            if (other := shooting.evaluate(shot.mesh, nudged, tolerance)) is None:
+                return None
+            changes = (other.table - shot.table)[:, 0, invader] / _GROWTH_NUDGE
+            gradient[moved] = changes if moved[0] < nodes else changes.sum()
+        return np.append(shot.residual, growth), np.vstack([shot.jacobian, gradient])
+
+
+def nearest_invader(shooting: Shooting, shot: Shot) -> tuple[int, float]:
+    """The absent state whose logarithm changes least over the cycle, and that change; infinite if none."""
+    absent = shooting.held & (shooting.system.kinds >= FACTOR)
+    growths = np.where(absent, shot.table[:, 0, :-1].sum(axis=0), np.inf)
+    return int(k := abs(growths).argmin()), float(growths[k])
+
+
+class MonodromyCurve(MultiplierCurve):
+    """Its condition is on the multipliers of the states that are present."""
+
+    @abstractmethod
+    def condition(self, product: Floats) -> tuple[float, Floats, Floats]:
+        """From the monodromy matrix P, which acts on rows: a value that is zero on the curve, and rows v and
+        w such that it changes by the sum of v dP w."""
 
     def equations(self, shot: Shot, tolerance: float) -> tuple[Floats, Floats] | None:
         shooting, free = self.shooting, self.shooting.free
@@ -156,11 +198,8 @@ class MultiplierCurve(CycleCurve):
             by_position += changes[:, -2:].sum(axis=0)
         return np.append(shot.residual, value), np.vstack([shot.jacobian, np.append(table, by_position)])
 
-    def converged(self, length: float, previous: float, mismatch: float, size: float) -> bool:
-        return length < 3e-8 or (0.2 * previous < length < 1e-4 * size and mismatch < 100)
 
-
-class DoublingOfCycles(MultiplierCurve):
+class DoublingOfCycles(MonodromyCurve):
     """A multiplier is -1: the least singular value of the monodromy matrix plus the identity is zero."""
 
     kind = "period-doubling"
@@ -174,7 +213,7 @@ class DoublingOfCycles(MultiplierCurve):
         return [int(abs(multipliers + 1).argmin())]
 
 
-class TorusOfCycles(MultiplierCurve):
+class TorusOfCycles(MonodromyCurve):
     """The product of two multipliers is 1. That stays smooth where they meet and turn real."""
 
     kind = "neimark-sacker"

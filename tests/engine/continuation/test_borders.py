@@ -18,8 +18,6 @@ PRESETS = [
     for preset in built_in(name).presets
     if len(built_in(name).parameter_names) > 1
 ]
-# The kinds of outcome that come or go at borders which are known to have no curve.
-NOT_TRACED = {"predator": [{"cycles"}]}  # the fleet invades a cycle: branch points of cycles are not traced
 
 
 def without_curves(found):
@@ -34,6 +32,17 @@ def test_a_border_is_bare_only_while_its_curve_is_missing():
     assert [(border.reason, border.share) for border in bare] == [("not-traced", 1)] * 2
     for a, c in (border.point for border in bare):
         assert min(abs(1 - c - a * c), abs(a - (1 - c) / (1 + c))) < 0.03
+
+
+def test_the_border_where_a_cycle_is_invaded_has_its_curve():
+    """On the circle of squared radius a, the mean of x² is a/2, so z gains where a/2 > b."""
+    inward = "(a - x^2 - y^2)"
+    equations = {"x": f"x*{inward} - y", "y": f"y*{inward} + x", "z": ("z*(x^2 - b - z)", 0.5, 0, 2)}
+    found = curve_map(system(equations, {"a": 1, "b": 0.3}), {}, Axis("a", -0.5, 2), Axis("b", 0.1, 0.8))
+    (curve,) = (each for each in found.curves if each.kind == "branch-point-of-cycles")
+    a, b = curve.points.T
+    assert curve.changes_stability and not found.partial
+    assert a / 2 == pytest.approx(b, abs=1e-7) and (b.min(), b.max()) == pytest.approx((0.1, 0.8))
 
 
 def test_a_stock_that_dwindles_past_the_threshold_tips_nowhere():
@@ -72,14 +81,7 @@ def test_chaos_has_no_curve_on_either_kind_of_map():
 @pytest.mark.parametrize(("name", "preset"), PRESETS)
 def test_the_presets_leave_no_border_unexplained(name, preset):
     found = bionomic.regions(name, preset=preset, grid=33)
-    for border in found.borders_without_curves:
-        one, other = (set(found.outcomes[k]) for k in border.between)
-        changed = {outcome.kind for outcome in one ^ other}
-        assert border.reason != "not-traced" or changed in NOT_TRACED.get(name, ()), (
-            border.point,
-            one,
-            other,
-        )
+    assert [each for each in found.borders_without_curves if each.reason == "not-traced"] == []
 
 
 @pytest.mark.sweep
