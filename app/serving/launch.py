@@ -55,8 +55,9 @@ def serve(host: str = "127.0.0.1", port: int = 8050) -> None:
         def start_worker(first: bool) -> None:
             restore_hangup()  # before the job processes start, which inherit it
             if compilation.needed:
-                remainder.start(compilation.done)
-            runtime().start()
+                remainder.start(compilation.done)  # the job processes follow it, or the first job
+            else:
+                runtime().start()
             if settings.warm and first:
                 start_warming(app)
 

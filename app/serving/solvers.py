@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 
+from app.serving.context import runtime
 from engine.catalog import CATALOG, built_in
 from engine.errors import InputError
 from engine.jit import compiled_elsewhere
@@ -68,6 +69,7 @@ class _Remainder:
         finally:
             compiled_elsewhere.clear()
             self.done = None
+        runtime().start()
 
 
 remainder = _Remainder()

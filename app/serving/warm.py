@@ -50,11 +50,11 @@ def first_views() -> Iterator[tuple[str, list[Scenario]]]:
 def _warm(web: FlaskClient) -> None:
     started = time.monotonic()
     web.environ_base["REMOTE_ADDR"] = OWN_ADDRESS
+    while remainder.done is not None:
+        time.sleep(_POLL_SECONDS)
     for address in re.findall(r'<(?:script|link)[^>]* (?:src|href)="(/[^"]*)"', web.get("/").text):
         for encoding in ENCODINGS:
             web.get(address, headers={"Accept-Encoding": encoding})
-    while remainder.done is not None:
-        time.sleep(_POLL_SECONDS)
     for stage, scenarios in first_views():
         for scenario in scenarios:
             for _ in range(_MOST_ATTEMPTS):

@@ -62,6 +62,8 @@ def main() -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     for name, kernel in kernels().items():
         kernel.compile = _taking_turns(kernel.compile, FileLock(folder_of(kernel) / f"{name}.lock"))
+    if sys.argv[2] == "all" and hasattr(os, "nice"):
+        os.nice(5)  # a dashboard may be open meanwhile
     gc.set_threshold(200_000, 50, 100)  # the compiler makes millions of objects, and few of them are garbage
     for calculate in TEAMS[int(sys.argv[1])]:
         if sys.argv[2] == "all" or calculate in FIRST:

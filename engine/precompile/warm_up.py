@@ -1,8 +1,10 @@
 """Small calculations that between them call every kernel, with the types that real ones use."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numba import float64, int64, typeof
 
 from engine.budget import Budget
 from engine.catalog import built_in
@@ -11,6 +13,9 @@ from engine.continuation.curves import curve_map
 from engine.continuation.cycle_diagram import cycle_diagram
 from engine.dynamics.basins import basin_map
 from engine.dynamics.equilibria import all_equilibria, find_equilibria
+from engine.dynamics.integrate.dense import turning_point
+from engine.dynamics.integrate.implicit import implicit_step
+from engine.dynamics.integrate.state import new_stepper
 from engine.dynamics.orbits import orbit_diagram
 from engine.dynamics.periodic.maps import iterate_each, linearise_map
 from engine.dynamics.periodic.orbit import Shooting, solve_cycle
@@ -32,6 +37,16 @@ _MU = Axis("mu", -1, 1)
 
 def _trajectory() -> None:
     simulate(built_in("hopf"), {}, {}, 1)
+
+
+def _stepper_parts() -> None:
+    """The first page waits longest for `_trajectory`. These are the kernels that it comes to last."""
+    sweep = Sweep(built_in("hopf"), {})
+    system, row = typeof(sweep.system), typeof(sweep.values)
+    stepper = typeof(new_stepper(sweep.system, sweep.values, 0, 0))
+    parts: dict[Any, tuple[Any, ...]] = {implicit_step: (row, float64, row), turning_point: (int64,)}
+    for part, rest in parts.items():
+        part.compile((system, stepper, *rest))
 
 
 def _sketch() -> None:
@@ -103,10 +118,10 @@ def _separatrices() -> None:
 # What Explore needs comes first.
 TEAMS = (
     (_trajectory, _flow, _seasons, _fit, _regions),
-    (_sketch, _policy, _cycle, _map, _all_roots, _diagrams, _separatrices),
+    (_stepper_parts, _sketch, _cycle, _policy, _map, _all_roots, _diagrams, _separatrices),
 )
 
-FIRST = (_trajectory, _sketch)
+FIRST = (_trajectory, _stepper_parts, _sketch)
 """The dashboard opens after these, which are enough for Explore's plots."""
 
 SLIDERS = (_flow, _map, _policy, _regions)
