@@ -52,6 +52,8 @@ def bifurcation_name(point: Bifurcation | BifurcationCurve | Connection, *, disc
     name = _(_NAMES[point.kind][0])
     if point.kind == "neimark-sacker" and not discrete:
         name = _("Torus point")
+    if isinstance(point, BifurcationCurve) and point.kind == "border" and point.period:
+        name = _("Edge of a locked cycle")
     detail = quality(point)
     return f"{name} ({_(_QUALITIES[detail])})" if detail else name
 

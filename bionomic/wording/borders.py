@@ -10,6 +10,7 @@ WHY_BARE: dict[BorderReason, str] = {
     "locking": N_("Swings lock into cycles in countless thin bands, and only the widest are traced."),
     "threshold": N_("Nothing tips there: the steady stock just passes the collapse threshold."),
     "basin": N_("No stable state changes there, only whether any start that was tried is lost."),
+    "one-start": N_("This map follows one start, which can pass from one cycle's basin into another's."),
     "range": N_("One of the outcomes is found only on the very edge of the map."),
     "undetermined": N_("The outcome on one side is undetermined."),
     "not-traced": N_("Something does change there, but its curve was not traced."),

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
@@ -16,6 +16,7 @@ BorderReason = Literal[
     "locking",  # a map's orbit locks into cycles, in more bands than can be traced
     "threshold",  # a stable equilibrium's stock passes the collapse threshold
     "basin",  # no attractor changes, but whether any start that was tried collapses or escapes
+    "one-start",  # between cycles of unrelated periods, on a map that follows a single start
     "range",  # one of the regimes holds only on the map's very edge
     "undetermined",  # the outcome on one side
     "not-traced",
@@ -123,9 +124,12 @@ def period_borders(found: PeriodMap, labels: Ints, curves: CurveMap) -> tuple[Ba
         periods, chaotic = found.periods.ravel()[list(sides)], found.chaotic.ravel()[list(sides)]
         endless = (periods == 0) | (periods > LONGEST_PERIOD)
         locked = endless.any(axis=0) & (periods != 1).all(axis=0) & (periods >= 0).all(axis=0)
-        return [
-            "chaos" if wild else "locking" if long else "not-traced"
-            for wild, long in zip((chaotic[0] | chaotic[1]).tolist(), locked.tolist(), strict=True)
-        ]
+        shorter, longer = np.sort(periods, axis=0)
+        # No bifurcation turns a cycle into one whose period is not a multiple of its own.
+        unrelated = (shorter > 1) & (longer % shorter.clip(1) != 0)
+        kinds = (chaotic[0] | chaotic[1], locked, unrelated)
+        return cast(
+            list[BorderReason], np.select(kinds, ("chaos", "locking", "one-start"), "not-traced").tolist()
+        )
 
     return _bare_borders(found, labels, curves, why)
