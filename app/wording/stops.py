@@ -17,7 +17,7 @@ _STOPS: dict[Stop, str] = {
     "hopf": N_("the cycle shrinks to a Hopf point"),
     "connecting-orbit": N_("the period grows without bound"),
     "meets-branch": N_("it runs into another family of cycles"),
-    "unstable": N_("the doubled cycles are by then very unstable, and are followed no further"),
+    "unstable": N_("the cycles are by then very unstable, and are followed no further"),
     "codimension-two": N_("it reaches a special point"),
     "saddle-lost": N_("the orbit's saddle merges with another equilibrium, or changes its type"),
     "meets-saddle": N_("the orbit runs into a further saddle"),

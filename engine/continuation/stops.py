@@ -14,7 +14,7 @@ Stop = Literal[
     "hopf",  # a cycle shrank to a Hopf point
     "connecting-orbit",  # a cycle's period grows without bound
     "meets-branch",  # a branch of cycles runs into another
-    "unstable",  # doubled cycles have become so unstable that they are left
+    "unstable",  # doubled or costly cycles have become so unstable that they are left
     "codimension-two",  # a curve ends at such a point
     "saddle-lost",  # an eigenvalue of a connecting orbit's saddle reaches the imaginary axis
     "meets-saddle",  # a connecting orbit runs into a further saddle on its way

@@ -23,6 +23,7 @@ from engine.dynamics.sweep import Sweep
 _SAMPLES = 120  # of each cycle in a result
 _CLOSE = 5e-3  # of two cycles, relatively in period and in each state's swing
 _ROUGH = 1e-8  # the integrator's tolerance for that comparison
+_MANY_UNKNOWNS, _WILDEST_COSTLY = 200, 10.0
 _NEUTRAL = 1e-8  # a cycle whose largest multiplier is this near to 1 is not called stable
 
 
@@ -110,11 +111,18 @@ def follow_family(
         except NotLocated:
             events, family.all_located = [], False
         family.extend(before, after, events)
-        if abs(after.facts.multipliers[0]) > wildest:
+        if abs(after.facts.multipliers[0]) > (
+            min(wildest, _WILDEST_COSTLY) if _is_costly(after) else wildest
+        ):
             follower.stop = "unstable"
             break
     family.stops = ("hopf", follower.stop)
     return family
+
+
+def _is_costly(point: CyclePoint) -> bool:
+    """With fewer states, a long unstable cycle can be a canard or a basin's edge, and is worth its cost."""
+    return len(point.facts.shooting.free) > 3 and len(point.unknowns) > _MANY_UNKNOWNS
 
 
 def _stable_segments(cycles: list[Cycle], special: list[bool]) -> Bools:
