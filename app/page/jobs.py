@@ -105,7 +105,7 @@ class Jobs:
             self.reports[name] = {
                 "state": "running",
                 "text": _("Compiling the solvers (first start only)"),
-                "fraction": round(remainder.done or 1, 2),
+                "fraction": min(round(remainder.done or 1, 2), 0.99),
                 "deferred": True,
                 "compiling": True,
             }

@@ -51,7 +51,9 @@ def faults(page):
 )
 def test_no_view_has_a_grave_fault_or_scrolls_sideways(browser, server, theme, viewport, language):
     with (
-        dashboard(browser, server, viewport, webgl=theme == "dark", color_scheme=theme, locale=language) as d,
+        dashboard(
+            browser, server, viewport, webgl=theme == "light", color_scheme=theme, locale=language
+        ) as d,
         speaking(language),
     ):
         found = {}

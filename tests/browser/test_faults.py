@@ -63,6 +63,7 @@ def test_a_job_process_that_is_killed_twice_leaves_a_retry(page, site):
     check_page(page, scenario)
 
 
+@pytest.mark.sweep
 def test_every_web_worker_is_killed_during_a_job(page, site):
     start_map(page, site, scenario := new_map())
     orphans = site.job_processes()
@@ -86,6 +87,7 @@ def test_the_server_is_restarted_during_a_job_and_an_edit_made_meanwhile_is_kept
     check_page(page, edited(scenario, {"parameters.K": capacity}))
 
 
+@pytest.mark.sweep
 def test_the_job_of_a_user_who_closes_the_page_is_stopped(browser, site):
     slow = new_map()
     with dashboard(browser, site) as visitor:

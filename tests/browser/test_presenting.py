@@ -48,6 +48,7 @@ def test_a_trajectory_plays_in_3d_and_over_time_with_no_request(browser, server)
         assert len(d.requests) == asked and d.errors == []
 
 
+@pytest.mark.sweep
 def test_with_reduced_motion_the_player_moves_in_a_few_still_steps(browser, server):
     with dashboard(browser, server, reduced_motion="reduce") as d:
         d.open(from_preset("gordon-schaefer"))
@@ -59,10 +60,16 @@ def test_with_reduced_motion_the_player_moves_in_a_few_still_steps(browser, serv
 def test_a_sweep_moves_the_marker_the_portrait_and_the_eigenvalues_together(browser, server):
     def shown():
         d.settle()
-        marker = d.canvas("diagram").evaluate("node => node.layout.shapes.at(-1).x0")
+        marker = d.canvas("diagram").evaluate(
+            """node => {
+                const { xaxis } = node._fullLayout;
+                const line = node.querySelector(".layer-above .shapelayer path");
+                return xaxis.p2d(line.getBBox().x - xaxis._offset);
+            }"""
+        )
         growth = d.canvas("sweep-spectrum").evaluate("node => node.data.at(-1).x")
-        assert growth == pytest.approx([marker, marker], abs=1e-9)  # they are μ ± i
-        return marker, {"Stable equilibrium", "Stable cycle"} & set(d.traces("sweep-portrait"))
+        assert growth == pytest.approx([marker, marker], abs=0.01)  # they are μ ± i; a pixel is 0.005
+        return round(growth[0], 9), {"Stable equilibrium", "Stable cycle"} & set(d.traces("sweep-portrait"))
 
     with dashboard(browser, server) as d:
         d.open(edited(from_preset("hopf"), {"tab": "tipping", "options.sweep": True}))
@@ -78,7 +85,8 @@ def test_a_sweep_moves_the_marker_the_portrait_and_the_eigenvalues_together(brow
         assert len(d.requests) == asked
 
         scrubber.press("ArrowRight")
-        assert d.settle().scenario.parameters["mu"] == shown()[0] > 0.5
+        assert d.settle().scenario.parameters["mu"] == pytest.approx(shown()[0])
+        assert shown()[0] > 0.5
         assert "rises and falls" in d.page.locator("#verdict-text").inner_text() and d.errors == []
 
 

@@ -39,11 +39,13 @@ def test_which_quota_rebuilds_by_a_calendar_year(manage):
     assert f"{press(d, 'Apply').scenario.sections.policy.values['quota']:.0f} t/year" in answer(d)
 
 
+@pytest.mark.sweep
 def test_which_tax_ends_the_losses(manage):
     d = manage().choose("manage.goal.kind", "losses").choose("manage.goal.lever", "tax")
     assert re.match(r"Landing tax: [2-5]\d\d €/t.*make no loss", answer(d))
 
 
+@pytest.mark.sweep
 def test_what_a_delay_of_three_years_costs(manage):
     d = press(manage(**OVERFISHED).choose("manage.goal.kind", "rebuild"), "Trade-offs", "radio")
     expect(d.page.get_by_role("row").filter(has_text="After 3 years")).to_contain_text(
@@ -53,6 +55,7 @@ def test_what_a_delay_of_three_years_costs(manage):
     assert d.click_plot("manage-trade-offs", *point).scenario.sections.policy
 
 
+@pytest.mark.sweep
 def test_what_if_growth_falls_by_a_fifth(manage):
     d = manage(**{"policy.quota.quota": 1250})
     if not d.field("policy.productivity").is_visible():
@@ -62,11 +65,13 @@ def test_what_if_growth_falls_by_a_fifth(manage):
     expect(d.page.locator("#verdict-text")).to_contain_text("It collapses")  # MSY is now 1,200
 
 
+@pytest.mark.sweep
 def test_how_large_a_reserve_is_enough(manage):
     d = manage("marine-reserve").choose("manage.goal.kind", "rebuild")
     assert re.match(r"Share of the grounds closed: \d\d(\.\d)?%", answer(d))
 
 
+@pytest.mark.sweep
 def test_which_fleet_loses(manage):
     d = manage("two-fleets")
     press(d, "Landing tax", "switch")

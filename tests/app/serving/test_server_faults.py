@@ -114,11 +114,12 @@ def test_a_corrupt_cache_is_replaced(site):
                 file.write(os.urandom(path.stat().st_size))
     assert diagram(site, 3100) == healthy
     diagram(site, 3200)
-    runs_so_far = len(job_endings("equilibrium_diagram", site))
+    runs_so_far = site.log.count("(equilibrium_diagram) starts")  # its end may not be logged yet
     diagram(site, 3200)
-    assert len(job_endings("equilibrium_diagram", site)) == runs_so_far
+    assert site.log.count("(equilibrium_diagram) starts") == runs_so_far
 
 
+@pytest.mark.sweep
 def test_a_full_cache_stops_nothing():
     # A server of its own, since one that has just warned about its cache keeps quiet for a minute.
     with Site() as site:

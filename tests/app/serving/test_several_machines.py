@@ -57,7 +57,7 @@ def finish_job(cluster, log):
     return cluster.sites[1].finish("gated", 1, log, client=log, seconds=100)["result"]["value"]
 
 
-@pytest.mark.parametrize("tab", ["explore", "tipping", "manage"])
+@pytest.mark.parametrize("tab", sampled(["explore", "tipping", "manage"], "manage"))
 def test_any_server_answers_any_request_as_one_process_would(cluster, tab):
     def in_turn(request):
         return next(posts)(request)
@@ -100,6 +100,7 @@ def test_jobs_spread_over_the_workers_and_quick_ones_still_pass(cluster, tmp_pat
     assert [finish_job(cluster, log) for log in logs] == [1, 1]
 
 
+@pytest.mark.sweep
 def test_a_map_outlives_a_killed_worker(cluster):
     page = Visitor(cluster.sites[0], scenario := new_map()).until_running("map")
     survivor, doomed = sorted(cluster.workers, key=lambda worker: jobs_under_way("region_map", worker))

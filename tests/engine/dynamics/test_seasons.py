@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import quad, solve_ivp
 
 import bionomic
-from engine.continuation.codim2.outline import distance_to
+from engine.continuation.connections.polyline import distance_to
 from engine.continuation.cycle_search import find_cycles
 from engine.continuation.diagram import equilibrium_diagram
 from engine.dynamics.equilibria import find_equilibria

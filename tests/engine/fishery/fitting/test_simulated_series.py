@@ -65,6 +65,7 @@ def test_no_independent_search_beats_the_fit(seed):
     assert found.nll <= rival.fun + 1e-6
 
 
+@pytest.mark.sweep
 def test_intervals_cover_the_truth_about_as_often_as_they_claim():
     covered = []
     for seed in range(100):
