@@ -135,13 +135,17 @@ def test_the_anchovy_diagram_has_its_tipping_points_cycles_and_endings(visit):
     assert ["Tipping points", "Fold of cycles"] in [row[:2] for row in downloaded(page, "diagram")]
 
 
-def test_a_discrete_model_gets_its_orbit_diagram_and_its_map_of_periods(visit):
+def test_a_discrete_model_gets_its_orbit_diagram(visit):
     page = visit(from_preset("juvenile-adult", "orbit-diagram")).settle()
     figure = figures(page)["diagram"]
     (exponent,) = (trace for trace in figure["data"] if trace.get("yaxis") == "y2")
     assert np.nanmax(unpacked(exponent["y"])) > 0.01
     assert any("Period 5" in row for row in downloaded(page, "diagram"))
-    page.settle({"action": "preset", "value": "period-map"})
+
+
+@pytest.mark.sweep
+def test_a_discrete_model_gets_its_map_of_periods(visit):
+    page = visit(from_preset("juvenile-adult", "period-map")).settle()
     assert {"Period 5", "Chaos", "Steady state"} <= {row[2] for row in downloaded(page, "map")}
     figures(page)
 
