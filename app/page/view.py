@@ -15,7 +15,7 @@ from app.page.jobs import Jobs
 from app.page.recent import recent_portrait
 from app.page.reply import Download
 from app.scenario import Scenario
-from app.serving import runtime
+from app.serving import crowding, runtime
 from app.wording.names import Names
 from engine.dynamics.portrait import sketch
 from engine.dynamics.results import Portrait
@@ -65,12 +65,19 @@ class View:
         return recent_portrait(self.scenario)
 
     def accept_sketch(self) -> None:
-        """While the solvers for fates are being compiled, let `portrait` do without them."""
-        try:
-            self.portrait = self.portrait
-        except NotCompiledYetError:
-            self.jobs.wait_for_solvers()
-            self.portrait = sketch(self.model, self.parameters, self.scenario.starts, self.scenario.horizon)
+        """Let `portrait` do without fates: in a drag in a crowd, or while their solvers are compiled."""
+        if "portrait" in vars(self):
+            return
+        if not crowding.is_crowded or self.jobs.at_rest():
+            try:
+                self.portrait = recent_portrait(self.scenario)
+                return
+            except NotCompiledYetError:
+                self.jobs.wait_for_solvers()
+        scenario = self.scenario
+        self.portrait = sketch(
+            self.model, self.parameters, scenario.starts, scenario.horizon, scenario.threshold
+        )
 
     @cached_property
     def started_model(self) -> Model:

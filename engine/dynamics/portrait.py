@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from engine.dynamics.trajectories import simulate
 from engine.model.inputs import start_vector
 from engine.model.schema import Model
 
+_TOLERANCE, _MOST_STEPS = 1e-9, 100_000
 _SECONDS = 1.5  # of this thread's own work, so that a busy server gives the same answers
 
 
@@ -43,8 +45,8 @@ def portrait(
                 start,
                 horizon,
                 threshold=threshold,
-                tolerance=1e-9,
-                most_steps=2_000 if late else 100_000,
+                tolerance=_TOLERANCE,
+                most_steps=2_000 if late else _MOST_STEPS,
             )
             for start in starts[pair]
         ]
@@ -61,9 +63,16 @@ def portrait(
 
 
 def sketch(
-    model: Model, parameters: Mapping[str, float], starts: Sequence[Mapping[str, float]], horizon: float
+    model: Model,
+    parameters: Mapping[str, float],
+    starts: Sequence[Mapping[str, float]],
+    horizon: float,
+    threshold: float = DEFAULT_THRESHOLD,
 ) -> Portrait:
     """A portrait without its fates, from the few kernels that are compiled first."""
-    runs = tuple(simulate(model, parameters, start, horizon, most_steps=100_000) for start in starts)
+    run = partial(
+        simulate, model, parameters, threshold=threshold, tolerance=_TOLERANCE, most_steps=_MOST_STEPS
+    )
+    runs = tuple(run(start, horizon) for start in starts)
     fates = (Fate(UNDETERMINED_OUTCOME, reason="preview"),) * len(runs)
     return Portrait(find_equilibria(model, parameters), runs, fates)
