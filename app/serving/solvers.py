@@ -30,7 +30,7 @@ class Compilation:
         if not self.needed:
             return
         started = time.monotonic()
-        _say("Compiling the solvers. This happens only once and takes about a minute.")
+        _say("Compiling the solvers. This happens only once and takes a minute or two.")
         try:
             compile_missing(self._report, only_first=only_first)
         except BuildError as error:
