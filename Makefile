@@ -10,10 +10,10 @@ run: .venv/.installed
 	@$(BIN)/bionomic serve --host $(HOST) --port $(PORT)
 
 test: check chromium bytecode
-	$(BIN)/python -m pytest -n 3 --dist loadfile -m "not sweep" $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not sweep" $(ARGS)
 
 test-all: check chromium bytecode
-	$(BIN)/python -m pytest -n 3 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 check: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -15,9 +15,6 @@ def pytest_sessionstart():
     from app.serving.solvers import Compilation
 
     Compilation().run()
-    # A server's jobs run at low priority, and would starve beside the tests of other workers.
-    if hasattr(os, "nice"):
-        os.nice(max(0, 18 - os.nice(0)))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -127,7 +127,7 @@ def period_borders(found: PeriodMap, labels: Ints, curves: CurveMap) -> tuple[Ba
         shorter, longer = np.sort(periods, axis=0)
         # No bifurcation turns a cycle into one whose period is not a multiple of its own.
         unrelated = (shorter > 1) & (longer % shorter.clip(1) != 0)
-        kinds = (chaotic[0] | chaotic[1], locked, unrelated)
+        kinds = (chaotic.any(axis=0), locked, unrelated)
         return cast(
             list[BorderReason], np.select(kinds, ("chaos", "locking", "one-start"), "not-traced").tolist()
         )

@@ -48,6 +48,7 @@ def check_page(page, scenario):
     check_map(download.value.path().read_bytes(), scenario)
 
 
+@pytest.mark.sweep
 def test_a_job_process_that_is_killed_twice_leaves_a_retry(page, site):
     start_map(page, site, scenario := new_map())
 

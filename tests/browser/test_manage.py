@@ -37,6 +37,7 @@ def downloaded(d, name, path):
     return path
 
 
+@pytest.mark.sweep
 def test_from_the_status_quo_to_a_report_and_back_by_its_link(browser, server, tmp_path):
     with dashboard(browser, server) as d:
         d.open(START)

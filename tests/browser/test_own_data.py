@@ -24,6 +24,7 @@ def press(visitor, name):
     visitor.settle()
 
 
+@pytest.mark.sweep
 def test_from_an_upload_to_a_comparison_of_policies(browser, server):
     found = fitted_stock(fit_state_space(SERIES))
     with dashboard(browser, server) as visitor:

@@ -26,6 +26,7 @@ def wait_for_position(d, least):
     d.page.wait_for_function("least => document.querySelector('.player input').value >= least", arg=least)
 
 
+@pytest.mark.sweep
 def test_a_trajectory_plays_in_3d_and_over_time_with_no_request(browser, server):
     with dashboard(browser, server, webgl=True) as d:
         d.open()

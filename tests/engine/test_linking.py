@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.programs import ROOT
 
-STEPS = "    x = 1 / x + 1\n" * 120  # which lead to the golden ratio
+STEPS = "    x = 1 / x + 1\n" * 300  # which lead to the golden ratio
 SOURCE = f"""
 from engine.jit import kernel, subroutine
 @subroutine

@@ -8,7 +8,6 @@ import brotli
 import orjson
 
 from tests.support.page_client import PageClient
-from tests.support.programs import eventually
 
 _HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "br"}
 
@@ -43,11 +42,6 @@ class Visitor(PageClient):
         if response.status != 200:
             raise HTTPException(f"Status {response.status}")
         return brotli.decompress(data) if response.getheader("Content-Encoding") else data
-
-    def until_running(self, job):
-        """Poll until the job has made some progress."""
-        eventually(lambda: self.ask()["jobs"][job].get("fraction"), seconds=120, interval=0.1)
-        return self
 
 
 def job_endings(task, *programs):

@@ -40,9 +40,13 @@ def test_a_class_fits_behind_one_address_and_a_crowd_is_told_to_wait(site):
         changes = {"tab": "map", "options.fine": True, "parameters.r": 0.5 + number / 1000}
         page = Visitor(site, edited(from_preset("competition"), changes), address)
         page.ask()
+        for waiting in pupils if number % 8 == 0 else ():
+            waiting.poll()  # or its job would be dropped as abandoned
         return page
 
-    pupils = [ask_for_a_map(number, SCHOOL) for number in range(30)]
+    pupils = []
+    for number in range(30):
+        pupils.append(ask_for_a_map(number, SCHOOL))
     assert not any(map(busy_jobs, pupils))
     while not busy_jobs(pupils[-1]):
         pupils.append(ask_for_a_map(len(pupils), SCHOOL))

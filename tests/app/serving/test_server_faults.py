@@ -141,6 +141,7 @@ def test_a_web_worker_that_has_grown_is_replaced(site):
     assert eventually(lambda: len(site.web_workers()) == 2)
 
 
+@pytest.mark.sweep
 def test_a_restart_keeps_results_and_a_read_only_cache_stops_nothing(tmp_path):
     cache = tmp_path / "cache"
     with Site({"BIONOMIC_CACHE_DIR": cache}) as site:

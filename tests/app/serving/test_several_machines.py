@@ -3,7 +3,7 @@
 import itertools
 import math
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -57,6 +57,25 @@ def finish_job(cluster, log):
     return cluster.sites[1].finish("gated", 1, log, client=log, seconds=100)["result"]["value"]
 
 
+@contextmanager
+def under_way(cluster, page, task, **more):
+    """Yields the worker that has the page's job. The job processes are held still, so it cannot end yet."""
+
+    def claimed():
+        page.ask(**more)
+        return next((worker for worker in cluster.workers if jobs_under_way(task, worker)), None)
+
+    held = [process for worker in cluster.workers for process in worker.family()[1:]]
+    try:
+        for process in held:
+            process.suspend()
+        yield eventually(claimed, interval=0.2)
+    finally:
+        for process in held:
+            with suppress(psutil.NoSuchProcess):
+                process.resume()
+
+
 @pytest.mark.parametrize("tab", sampled(["explore", "tipping", "manage"], "manage"))
 def test_any_server_answers_any_request_as_one_process_would(cluster, tab):
     def in_turn(request):
@@ -102,10 +121,11 @@ def test_jobs_spread_over_the_workers_and_quick_ones_still_pass(cluster, tmp_pat
 
 @pytest.mark.sweep
 def test_a_map_outlives_a_killed_worker(cluster):
-    page = Visitor(cluster.sites[0], scenario := new_map()).until_running("map")
-    survivor, doomed = sorted(cluster.workers, key=lambda worker: jobs_under_way("region_map", worker))
-    before = job_endings("region_map", survivor)
-    doomed.kill()
+    page = Visitor(cluster.sites[0], scenario := new_map())
+    with under_way(cluster, page, "region_map") as doomed:
+        (survivor,) = set(cluster.workers) - {doomed}
+        before = job_endings("region_map", survivor)
+        doomed.kill()
     doomed.launch()
     check_map(map_data(page.turn_to(cluster.sites[1]).settle()), scenario)
     assert job_endings("region_map", survivor, doomed) == [*before, "done"]
@@ -128,23 +148,9 @@ def test_advice_paths_and_fits_outlive_a_killed_worker(cluster, task):
     scenario = edited(from_preset("gordon-schaefer"), {"tab": "manage", **small})
     page, local = Visitor(cluster.sites[0], scenario).settle(), {"data": {"example": True}}
     before = job_endings(task, *cluster.workers)
-    # With the job processes held still, the job cannot end before its worker does.
-    held = [process for worker in cluster.workers for process in worker.family()[1:]]
-    for process in held:
-        process.suspend()
     page.held = edited(scenario, edits).to_json()
-
-    def claimed():
-        page.ask(local=local)
-        return next((worker for worker in cluster.workers if jobs_under_way(task, worker)), None)
-
-    try:
-        doomed = eventually(claimed, interval=0.2)
+    with under_way(cluster, page, task, local=local) as doomed:
         doomed.kill()
-    finally:
-        for process in held:
-            with suppress(psutil.NoSuchProcess):
-                process.resume()
     doomed.launch()
     assert words in str(page.settle(local=local).parts[part]) and page.reply["problem"] is None
     assert "done" in job_endings(task, *cluster.workers)[len(before) :]
@@ -169,8 +175,9 @@ def test_a_lock_dies_with_its_holder(cluster, log):
 
 def test_redis_restarts_under_a_running_map(cluster):
     site = cluster.sites[1]
-    page = Visitor(site, scenario := new_map()).until_running("map")
-    cluster.redis.kill()
+    page = Visitor(site, scenario := new_map())
+    with under_way(cluster, page, "region_map"):
+        cluster.redis.kill()
     assert "busy" in page.poll()["jobs"]["map"]["text"] and page.reply["poll"]
     assert requests.get(f"{site.url}healthz").json()["jobs"] == "unavailable"
     other = Visitor(site, from_preset("gordon-schaefer"))
