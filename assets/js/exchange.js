@@ -14,6 +14,7 @@
   let failures = 0;
   let drawing = 0;
   let lastMove = -Infinity; // of a slider, or the reply to it
+  let held = false; // whether a pointer is down on a slider
   let timer = null;
   let linkTimer = null;
   let awaited = null; // the jobs under way, for as long as nothing else could change the page
@@ -229,6 +230,10 @@
     return null;
   }
 
+  addEventListener("pointerdown", ({ target }) => (held = target.matches(".number-field [type=range]")), true);
+  for (const end of ["pointerup", "pointercancel", "contextmenu"]) addEventListener(end, () => (held = false), true);
+  addEventListener("blur", () => (held = false));
+
   Object.assign(bionomic_widgets, { FirstRequest });
   Object.assign(bionomic, {
     send,
@@ -253,7 +258,8 @@
       if (wish) refresh();
     },
     isDrawing: () => drawing > 0,
-    isDragging: () => performance.now() - lastMove < REST_MS || state.edits.some((edit) => edit.moving),
+    isDragging: () =>
+      held || performance.now() - lastMove < REST_MS || state.edits.some((edit) => edit.moving),
     async whileDrawing(work) {
       drawing += 1;
       showActivity();

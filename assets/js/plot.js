@@ -44,6 +44,8 @@
   });
 
   async function resize(node) {
+    // The words below a plot change its height at every step of a drag.
+    while (bionomic.isDragging()) await new Promise((resolve) => setTimeout(resolve, LOOK_MS));
     const { width, height, scene } = node._fullLayout ?? {};
     const changed = Math.abs(width - node.clientWidth) > 1 || Math.abs(height - node.clientHeight) > 1;
     if (!changed || !node.clientWidth) return;

@@ -1,8 +1,8 @@
 // While a slider moves, a flat plot keeps its axes and legend, and only its lines and marks are redrawn.
 // That takes half the time, and is calmer. The exact figure follows once the slider rests.
 (() => {
-  const LEAST_FILLED = 0.45; // of an axis, before it is drawn anew
-  const ROOM = 0.3; // of an axis, added where it has to grow
+  const LEAST_FILLED = 0.3; // of an axis, before it is drawn anew
+  const ROOM = 0.5; // of an axis, added where it has to grow
   const PATIENCE_MS = 500;
   const MARKS = ["shapes", "annotations"];
   const FOLLOWING_THE_RANGE = ["range", "dtick", "exponentformat", "minorloglabels"];
