@@ -67,6 +67,8 @@ def _layout(view: View) -> Node:
             0, choice("options.map", _("View"), kinds, default="periods", segmented=True, hide_label=True)
         )
     across, up = _("Across"), _("Up")
+    colours = _("Colours run from steady (blue) through swings (yellow) to loss (red).")
+    use = _("Click to set both parameters. Drag to zoom in, and double-click to zoom out.")
     return [
         axis_bar(
             view.display.cramped,
@@ -84,10 +86,7 @@ def _layout(view: View) -> Node:
             on_click="map-click",
             on_zoom="map-zoom",
             terms={"period": _("Period"), "chaos": _("Chaos")} if view.model.discrete else None,
-            hint=_(
-                "Colours run from steady (blue) through swings (yellow) to loss (red). Click to set both "
-                "parameters. Drag to zoom in, and double-click to zoom out."
-            ),
+            hint=use if view.model.discrete else f"{colours} {use}",  # periods have colours of their own
         ),
         card(_("Curves and special points"), html.Div(id="map-points")),
     ]
