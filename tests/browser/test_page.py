@@ -150,8 +150,15 @@ def test_a_drag_redraws_as_it_goes_with_one_request_at_a_time(page):
     page.page.mouse.down()
     for reach in (50, 80, 110):
         page.page.mouse.move(box["x"] + reach, box["y"] + 10, steps=10)
-        page.settle("idle", "waiting")
-        seen.add(page.canvas("series").evaluate("node => node._fullData[0].y.at(-1)"))
+        # The page is busy for as long as the slider is held.
+        drawn = page.page.wait_for_function(
+            """([node, seen]) => {
+                const last = node._fullData[0].y.at(-1);
+                return !bionomic.state.edits.length && !seen.includes(last) && last;
+            }""",
+            arg=[page.canvas("series").element_handle(), list(seen)],
+        )
+        seen.add(drawn.json_value())
     page.page.mouse.up()
     assert len(seen) == 3
     shown = page.settle().field("parameters.c").get_by_role("textbox").input_value()
