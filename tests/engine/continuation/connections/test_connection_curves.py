@@ -86,4 +86,4 @@ def test_the_depensation_curve_stops_where_the_threshold_vanishes():
 def test_saddles_that_cannot_form_a_loop_give_no_curve():
     """An orbit does run from the unfished stock to the focus with its predator, but none can run back."""
     found = curve_map(built_in("predator"), {}, Axis("c", 100, 8000, True), Axis("h", 500, 15000, True))
-    assert {curve.kind for curve in found.curves} == {"branch-point", "hopf"}
+    assert {curve.kind for curve in found.curves} == {"branch-point", "hopf", "branch-point-of-cycles"}
