@@ -77,7 +77,7 @@ class Jobs:
             self.reports[name] = {"state": "running", "text": label, "fraction": 0, "deferred": True}
             return None
         self._submitted.add(name)
-        if remainder.done is not None and function not in _WITHOUT_KERNELS:
+        if remainder.is_awaited and function not in _WITHOUT_KERNELS:
             self.wait_for_solvers(name)
             return None
         self._first_submitted = self._first_submitted or time.monotonic()
@@ -105,7 +105,7 @@ class Jobs:
             self.reports[name] = {
                 "state": "running",
                 "text": _("Compiling the solvers (first start only)"),
-                "fraction": min(round(remainder.done or 1, 2), 0.99),
+                "fraction": min(round(remainder.done, 2), 0.99),
                 "deferred": True,
                 "compiling": True,
             }
@@ -135,6 +135,10 @@ class Jobs:
         if moving := self._moving.difference(ignoring):
             self._redraw_in(_PAUSE_MS)
         return not moving
+
+    def is_hurried(self) -> bool:
+        """Whether a slider is being moved on a crowded server, where only the plots keep up with it."""
+        return crowding.is_crowded and not self.at_rest()
 
     def pending(self, name: str) -> bool:
         return name in self.reports and self.reports[name]["state"] in ("running", "busy")

@@ -15,7 +15,7 @@ from app.page.jobs import Jobs
 from app.page.recent import recent_portrait
 from app.page.reply import Download
 from app.scenario import Scenario
-from app.serving import crowding, runtime
+from app.serving import runtime
 from app.wording.names import Names
 from engine.dynamics.portrait import sketch
 from engine.dynamics.results import Portrait
@@ -68,7 +68,7 @@ class View:
         """Let `portrait` do without fates: in a drag in a crowd, or while their solvers are compiled."""
         if "portrait" in vars(self):
             return
-        if not crowding.is_crowded or self.jobs.at_rest():
+        if not self.jobs.is_hurried():
             try:
                 self.portrait = recent_portrait(self.scenario)
                 return

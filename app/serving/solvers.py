@@ -52,7 +52,11 @@ class Compilation:
 class _Remainder:
     """What is compiled behind the open dashboard. Whatever needs it waits, using none of its time."""
 
-    done: float | None = None  # the share of all kernels, or None when there is nothing to wait for
+    done = 0.0  # the share of all kernels
+
+    @property
+    def is_awaited(self) -> bool:
+        return compiled_elsewhere.is_set()
 
     def start(self, done: float) -> None:
         """In every web worker: one of them compiles, and the others follow its progress."""
@@ -68,7 +72,6 @@ class _Remainder:
             log.error("Some solvers could not be compiled (%s), so jobs will compile their own", error)
         finally:
             compiled_elsewhere.clear()
-            self.done = None
         runtime().start()
 
 

@@ -50,7 +50,7 @@ def first_views() -> Iterator[tuple[str, list[Scenario]]]:
 def _warm(web: FlaskClient) -> None:
     started = time.monotonic()
     web.environ_base["REMOTE_ADDR"] = OWN_ADDRESS
-    while remainder.done is not None:
+    while remainder.is_awaited:
         time.sleep(_POLL_SECONDS)
     for address in re.findall(r'<(?:script|link)[^>]* (?:src|href)="(/[^"]*)"', web.get("/").text):
         for encoding in ENCODINGS:

@@ -7,7 +7,7 @@ from app.components.plot import job_status
 from app.components.widgets import Node, widget
 from app.language import _
 from app.page import Panel, View
-from app.serving import crowding, runtime
+from app.serving import runtime
 from app.tabs.manage.desk import MODELS_JOB, PLOTTING_TABS, VERDICT_JOB, Desk
 from app.wording import long_run
 from app.wording.fitting import doubt_text
@@ -45,8 +45,7 @@ def _description(view: View) -> Node:
 
 def _judgement(view: View) -> Node:
     working = _("Working out where this fishery is heading…")
-    if crowding.is_crowded and view.scenario.tab != "manage" and not view.jobs.at_rest():
-        # In a crowd the plots come first, and the verdict follows once the slider rests.
+    if view.scenario.tab != "manage" and view.jobs.is_hurried():
         return _banner("undetermined", "question", _("Checking"), working)
     desk = Desk(view)
     found, jobs = desk.verdict, view.jobs

@@ -155,7 +155,7 @@ def _filled(
     else:
         found = view.job("map", region_map, model, fixed, x, y, threshold=scenario.threshold, **filling)
         sketch = partial(sketch, region_sketch, model, fixed, x, y, threshold=scenario.threshold)
-    if found or not view.jobs.pending("map") or crowding.is_crowded or remainder.done is not None:
+    if found or not view.jobs.pending("map") or crowding.is_crowded or remainder.is_awaited:
         return found
     # A request does no symbolic work, and has no time for a period map.
     ready = (

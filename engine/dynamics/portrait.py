@@ -1,7 +1,7 @@
 """Everything that a change of a slider redraws, in one call."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -33,26 +33,10 @@ def portrait(
     sweep = Sweep.in_use(model, parameters)
     classifier = AttractorClassifier(sweep, sweep.values, threshold)
     states = np.array([start_vector(model, start) for start in starts]).reshape(-1, len(model.states))
-    deadline = time.thread_time() + _SECONDS
     trajectories: list[Trajectory] = []
     fates: list[Fate] = []
-    for first in range(0, len(starts), 2):  # in pairs, which share the work on a cycle
-        pair, late = slice(first, first + 2), first > 0 and time.thread_time() > deadline
-        runs = [
-            simulate(
-                model,
-                parameters,
-                start,
-                horizon,
-                threshold=threshold,
-                tolerance=_TOLERANCE,
-                most_steps=2_000 if late else _MOST_STEPS,
-            )
-            for start in starts[pair]
-        ]
-        trajectories += [
-            replace(run, reason="out-of-time") if late and run.reason == "step-limit" else run for run in runs
-        ]
+    for pair, runs, late in _runs_in_pairs(model, parameters, starts, horizon, threshold):
+        trajectories += runs
         fates += (
             [Fate(UNDETERMINED_OUTCOME, reason="out-of-time")] * len(runs)
             if late
@@ -70,9 +54,27 @@ def sketch(
     threshold: float = DEFAULT_THRESHOLD,
 ) -> Portrait:
     """A portrait without its fates, from the few kernels that are compiled first."""
-    run = partial(
-        simulate, model, parameters, threshold=threshold, tolerance=_TOLERANCE, most_steps=_MOST_STEPS
-    )
-    runs = tuple(run(start, horizon) for start in starts)
-    fates = (Fate(UNDETERMINED_OUTCOME, reason="preview"),) * len(runs)
-    return Portrait(find_equilibria(model, parameters), runs, fates)
+    pairs = _runs_in_pairs(model, parameters, starts, horizon, threshold)
+    trajectories = tuple(run for _, runs, _ in pairs for run in runs)
+    fates = (Fate(UNDETERMINED_OUTCOME, reason="preview"),) * len(trajectories)
+    return Portrait(find_equilibria(model, parameters), trajectories, fates)
+
+
+def _runs_in_pairs(
+    model: Model,
+    parameters: Mapping[str, float],
+    starts: Sequence[Mapping[str, float]],
+    horizon: float,
+    threshold: float,
+) -> Iterator[tuple[slice, list[Trajectory], bool]]:
+    """Which starts, their runs, and whether time was up. A pair's fates share the work on a cycle."""
+    deadline = time.thread_time() + _SECONDS
+    run = partial(simulate, model, parameters, horizon=horizon, threshold=threshold, tolerance=_TOLERANCE)
+    for first in range(0, len(starts), 2):
+        pair, late = slice(first, first + 2), first > 0 and time.thread_time() > deadline
+        runs = [run(start, most_steps=2_000 if late else _MOST_STEPS) for start in starts[pair]]
+        if late:
+            runs = [
+                replace(each, reason="out-of-time") if each.reason == "step-limit" else each for each in runs
+            ]
+        yield pair, runs, late

@@ -29,7 +29,7 @@ def _answer(id: str) -> Response:
     lesson, deadline, unfinished = lesson_named(id), time.monotonic() + _PATIENCE, list[str]()
 
     def in_the_pool(when: str, experiment: Experiment, probes: Mapping[str, Probe]) -> Readings | None:
-        if remainder.done is not None:
+        if remainder.is_awaited:
             unfinished.append(when)
         if unfinished:
             return None

@@ -25,7 +25,7 @@ _UNSEEN = 1e-6  # as a share of the horizon
 
 
 @subroutine
-def _track_lows(system: System, s: Stepper, lowest: Floats, stock: int, floor: float) -> float:
+def track_lows(system: System, s: Stepper, lowest: Floats, stock: int, floor: float) -> float:
     """Update each state's minimum. Returns the time at which the stock first fell below `floor`, or NaN."""
     crossing = math.nan
     for i in range(len(lowest)):
@@ -93,7 +93,7 @@ def integrate(
         if not advance(system, s, horizon):
             status = UNBOUNDED_RUN if largest_share(system, s) > BLOW_UP else FAILED
             break
-        fall = _track_lows(system, s, lowest, stock, floor)
+        fall = track_lows(system, s, lowest, stock, floor)
         collapse = fall if collapse != collapse else collapse
         for i in range(len(start)):
             if s.held[i] and s.before[i] > ZERO and zero_times[i] != zero_times[i]:

@@ -4,7 +4,7 @@ import math
 
 from engine.arrays import Floats
 from engine.dynamics.integrate.dense import interpolate, turning_point
-from engine.dynamics.integrate.sampling import DONE, FAILED, OUT_OF_STEPS, UNBOUNDED_RUN, _track_lows
+from engine.dynamics.integrate.sampling import DONE, FAILED, OUT_OF_STEPS, UNBOUNDED_RUN, track_lows
 from engine.dynamics.integrate.state import (
     BLOW_UP,
     LAST_STEP,
@@ -54,7 +54,7 @@ def trace(
         if s.clock[TIME] < end and not advance(system, s, min(end, times[-1])):
             status = UNBOUNDED_RUN if largest_share(system, s) > BLOW_UP else FAILED
             break
-        fall = _track_lows(system, s, marks[LOWEST], stock, floor)
+        fall = track_lows(system, s, marks[LOWEST], stock, floor)
         collapse = fall if collapse != collapse else collapse
         for i in range(marks.shape[1]):
             fraction = turning_point(system, s, i) if s.stages[0, i] > 0 > s.rate[i] else 1.0
