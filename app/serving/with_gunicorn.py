@@ -3,7 +3,9 @@
 import ctypes
 import gc
 import logging
+import mmap
 import socket
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -11,6 +13,7 @@ from wsgiref.types import WSGIApplication
 
 import psutil
 from gunicorn.app.base import BaseApplication
+from gunicorn.workers.gthread import ThreadWorker
 
 from app.serving.context import runtime
 from app.serving.settings import ServerSettings
@@ -19,6 +22,24 @@ log = logging.getLogger(__name__)
 
 _MEMORY_CHECK_REQUESTS = 50
 _ARENA_MAX = -8  # glibc's option
+_TURN_SECONDS, _TURN_POLL = 0.02, 0.0005
+
+
+class _TurnTaker(ThreadWorker):
+    """A connection stays with the worker that accepts it, and the quickest to wake could take a whole class."""
+
+    accepted = ctypes.c_long.from_buffer(mmap.mmap(-1, 8))  # by all workers; a lost count costs one turn
+    _next_turn = 0
+
+    def accept(self, listener: socket.socket) -> None:
+        deadline = time.monotonic() + _TURN_SECONDS
+        while self.accepted.value < self._next_turn and time.monotonic() < deadline:
+            time.sleep(_TURN_POLL)
+        held = self.nr_conns
+        super().accept(listener)
+        if self.nr_conns > held:
+            self.accepted.value += 1
+            self._next_turn = self.accepted.value + self.cfg.workers - 1
 
 
 def _share_one_heap() -> None:
@@ -45,7 +66,7 @@ def run(
     _share_one_heap()
     options = {
         "bind": f"fd://{listener.detach()}",
-        "worker_class": "gthread",
+        "worker_class": _TurnTaker,
         "workers": settings.web_workers,
         "threads": settings.web_threads,
         "keepalive": 20,

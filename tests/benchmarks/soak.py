@@ -30,8 +30,8 @@ def main(minutes=10, users=60):
     heavy = (new_map, new_map, new_fit, new_advice)
     print(f"| {' | '.join(_HEADINGS)} |\n{'|---' * len(_HEADINGS)}|")
     with Server({"BIONOMIC_WARM": "1"}) as server, kept_busy(server, *heavy) as beside:
-        workers = server.web_workers()
         work_in_class(server, len(MIXED), 5, MIXED)  # so that each model is prepared
+        workers = server.web_workers()
         for minute in range(1, minutes + 1):
             tally = work_in_class(server, users - len(heavy), 60, MIXED)
             errors, beside.errors = tally.errors + beside.errors, []

@@ -5,8 +5,9 @@ import signal
 import socket
 import sqlite3
 import sys
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import psutil
@@ -40,6 +41,19 @@ def start_job(site, log):
     """Returns the process that runs it."""
     eventually(lambda: site.ask("submit", "gated", 1, log, client="a", seconds=100) and runs(log))
     return psutil.Process(runs(log)[0])
+
+
+def test_the_web_workers_share_a_class_between_them(site):
+    def holders(count):
+        with ExitStack() as stack:
+            pages = [stack.enter_context(requests.Session()) for _ in range(count)]
+            order = {"task": "echo", "args": [1], "options": {}}
+            return Counter(
+                page.post(f"{site.url}compute", json=order).json()["answered_by"] for page in pages
+            )
+
+    eventually(lambda: len(holders(2)) == 2)
+    assert max(holders(60).values()) <= 36
 
 
 def test_a_web_worker_killed_while_it_holds_a_lock(site, log):
