@@ -1,10 +1,11 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 
 from tests.support.chromium import chromium
-from tests.support.programs import Server
+from tests.support.programs import NICENESS, Server
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as in the product
 _BROWSER_TESTS = Path(__file__).parent / "browser"
@@ -17,6 +18,10 @@ def pytest_sessionstart():
     Compilation().run()
 
 
+def pytest_collection_finish():
+    gc.freeze()  # the collector spent a fifteenth of the time walking the libraries and the list of tests
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_settings(tmp_path_factory):
     """Tests neither read the user's settings nor touch the user's cache."""
@@ -24,6 +29,7 @@ def private_settings(tmp_path_factory):
         for name in [name for name in os.environ if name.startswith("BIONOMIC_")]:
             patch.delenv(name)
         patch.setenv("BIONOMIC_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv(NICENESS, "0")  # or the tests that run beside a job would starve it
         yield
 
 

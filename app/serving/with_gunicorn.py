@@ -26,7 +26,7 @@ _TURN_SECONDS, _TURN_POLL = 0.02, 0.0005
 
 
 class _TurnTaker(ThreadWorker):
-    """A connection stays with the worker that accepts it, and the quickest to wake could take a whole class."""
+    """A connection stays with its worker, and the one that wakes first could accept a whole class."""
 
     accepted = ctypes.c_long.from_buffer(mmap.mmap(-1, 8))  # by all workers; a lost count costs one turn
     _next_turn = 0

@@ -1,6 +1,7 @@
 """The program of a job process: it runs one call at a time and ends when its supervisor does."""
 
 import faulthandler
+import gc
 import importlib
 import json
 import os
@@ -30,9 +31,12 @@ def main() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not land among the replies
     requests: queue.SimpleQueue[tuple[float, bytes, threading.Event]] = queue.SimpleQueue()
+    gc.disable()  # what the imports make is there to stay, and the collector would walk it again and again
     for module in sorted({name.rpartition(".")[0] for name in tasks}):
         with suppress(Exception):  # the job that needs it will report the fault
             importlib.import_module(module)
+    gc.freeze()
+    gc.enable()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     while True:
         _serve(replies, tasks, *requests.get())

@@ -14,6 +14,7 @@ import psutil
 from engine.runtime.pipe import Kind, Message, receive, send
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_NICEST = 19
 _PROGRAM = "from engine.runtime.child import main; main()"
 
 
@@ -70,7 +71,9 @@ class JobProcess:
             # The supervisor watches resident memory; this stops one huge allocation between its looks.
             ceiling = 2 * megabytes * 10**6
             process.rlimit(psutil.RLIMIT_DATA, (ceiling, ceiling))
-        process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if psutil.WINDOWS else process.nice() + niceness)
+        if niceness:
+            lowered = process.nice() + min(niceness, _NICEST)
+            process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if psutil.WINDOWS else lowered)
 
     def _write(self) -> None:
         with suppress(OSError), self._requests:

@@ -40,6 +40,7 @@ class Settings:
     lease: float = 6  # a worker or lock holder that is silent for this long is taken for dead
     grace: float = 10  # a job is killed this long after it should have stopped
     tasks: tuple[str, ...] = TASKS
+    niceness: int = 15  # of heavy jobs; quick ones get half
 
     @classmethod
     def from_environment(cls) -> "Settings":
@@ -58,4 +59,5 @@ class Settings:
             queue_limit=whole_number("BIONOMIC_QUEUE_LIMIT", cls.queue_limit),
             address_limit=whole_number("BIONOMIC_ADDRESS_LIMIT", cls.address_limit),
             client_limit=whole_number("BIONOMIC_CLIENT_LIMIT", cls.client_limit),
+            niceness=whole_number("BIONOMIC_JOB_NICENESS", cls.niceness, least=0),
         )

@@ -17,7 +17,6 @@ from engine.runtime.store import StoreError
 
 log = logging.getLogger(__name__)
 
-_NICENESS = {"quick": 8, "heavy": 15}
 _TICK = 0.05
 _BEAT = 0.2
 _START_SECONDS = 120  # for imports, at low priority on a busy machine
@@ -51,7 +50,8 @@ class Worker:
             or (process.jobs_run and process.megabytes() > _RECYCLE_SHARE * settings.job_memory_mb)
         ):
             self.rest()
-            process = self._process = JobProcess(settings.tasks, _NICENESS[self.lane], settings.job_memory_mb)
+            niceness = settings.niceness if self.lane == "heavy" else math.ceil(settings.niceness / 2)
+            process = self._process = JobProcess(settings.tasks, niceness, settings.job_memory_mb)
         return process
 
     def run_next(self) -> bool:

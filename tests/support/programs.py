@@ -16,6 +16,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BIONOMIC = (sys.executable, "-c", "import sys; from app.cli import main; sys.exit(main())")
+NICENESS = "BIONOMIC_JOB_NICENESS"
 
 # Root ignores file permissions unless it gives up the right to.
 OBEYING_PERMISSIONS = (
@@ -57,7 +58,11 @@ class Program:
     def __init__(self, command, ready, env=None, cwd=ROOT, **options):
         self.command, self.ready = [str(part) for part in command], ready
         self.directory = Path(tempfile.mkdtemp(prefix="bionomic-test-"))
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith("BIONOMIC_")}
+        inherited = {
+            name: value
+            for name, value in os.environ.items()
+            if name == NICENESS or not name.startswith("BIONOMIC_")
+        }
         own = {"BIONOMIC_CACHE_DIR": self.directory / "cache", "BIONOMIC_WARM": "0", "TMPDIR": self.directory}
         self.env = inherited | {name: str(value) for name, value in (own | (env or {})).items()}
         self.options = {"cwd": cwd, **options}
