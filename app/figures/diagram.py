@@ -1,14 +1,14 @@
 """The bifurcation diagram: long-run states against one parameter."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from app.figures.arrays import packed
-from app.figures.bifurcations import LOOKS
+from app.figures.bifurcations import SYMBOLS
 from app.figures.cells import position
 from app.figures.diagram_labels import branch_labels, point_labels
 from app.figures.frames import frame, framed_axis, within
@@ -78,6 +78,8 @@ def diagram_figure(
     """
     axis, index = found.diagram.axis, names.model.state_names.index(state)
     points = found.bifurcations(infeasible=infeasible)
+    if names.model.period:
+        points = [_as_the_year_begins(point, found) for point in points]
     positive = names.model.states[index].nonnegative
     up = _state_frame(found, state, index, positive and scale == "log", infeasible, names)
     if positive and scale == "auto":
@@ -113,6 +115,16 @@ def diagram_figure(
     return style.figure(
         listed_once(traces), annotations=labels, uirevision=repr((axis, state, up.log)), **layout
     )
+
+
+def _as_the_year_begins(point: Bifurcation, found: Findings) -> Bifurcation:
+    """A point on a cycle of several years holds its peak, which lies on none of the lines that are drawn."""
+    value = point.parameters[found.diagram.axis.name]
+    for family in found.cycle_branches:
+        for k in np.flatnonzero(np.isclose(family.values, value, rtol=1e-9, atol=0)):
+            if np.allclose(family.cycles[k].maximum, point.state, rtol=1e-6, atol=0):
+                return replace(point, state=tuple(family.cycles[k].states.max(axis=0).tolist()))
+    return point
 
 
 def current_value(axis: Axis, value: float, style: Style) -> Figure:
@@ -233,9 +245,9 @@ def _strands(family: CycleBranch, index: int, style: Style) -> list[Trace]:
 
 
 def _marker(point: Bifurcation, axis: Axis, index: int, style: Style, names: Names) -> Trace:
-    look, value = LOOKS[point.kind], point.parameters[axis.name]
-    size = (15 if look.symbol == "star" else 11) * (1 if point.changes_stability else 0.7)
-    marker = {"symbol": look.symbol, "size": style.size(size), "color": BEACON}
+    symbol, value = SYMBOLS[point.kind], point.parameters[axis.name]
+    size = (15 if symbol == "star" else 11) * (1 if point.changes_stability else 0.7)
+    marker = {"symbol": symbol, "size": style.size(size), "color": BEACON}
     return {
         "x": [value],
         "y": [point.state[index]],

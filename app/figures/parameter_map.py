@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from app.figures.arrays import packed
-from app.figures.bifurcations import LOOKS
+from app.figures.bifurcations import CURVE_COLOURS, SYMBOLS
 from app.figures.cells import cell_traces
 from app.figures.frames import framed_axis
 from app.figures.orbits import listed_once
@@ -16,7 +16,7 @@ from app.figures.regimes import certain_only, danger_fill, kind_fill, regime_fil
 from app.figures.region_labels import Labeller, Spot
 from app.figures.style import BEACON, Figure, Style, Trace, wrapped
 from app.language import _
-from app.wording.bifurcations import bifurcation_name, short_name
+from app.wording.bifurcations import bifurcation_name, special_point_words
 from app.wording.names import Names
 from app.wording.outcomes import brief_regime_name, period_name, regime_name
 from engine.arrays import Ints
@@ -153,8 +153,11 @@ def _curves(found: CurveMap | None, names: Names, style: Style, hidden: bool) ->
     traces: list[Trace] = []
     for curve in found.curves:
         if curve.changes_stability or hidden:
-            colour = style.ink if LOOKS[curve.kind].symbol == "star" else style.colour(LOOKS[curve.kind].hue)
-            line = style.line(colour, stable=curve.criticality != "subcritical", width=2.2)
+            colour = CURVE_COLOURS[curve.kind][style.dark]
+            width = (
+                1.1 if (curve.period or 0) > 2 else 2.2
+            )  # a long cycle's region is often as thin as a line
+            line = style.line(colour, stable=curve.criticality != "subcritical", width=width)
             name = bifurcation_name(curve, discrete=discrete)
             if not curve.changes_stability:
                 line, name = style.line(colour, stable=None, width=1), _("{curve}, hidden", curve=name)
@@ -165,7 +168,7 @@ def _curves(found: CurveMap | None, names: Names, style: Style, hidden: bool) ->
         if point.feasible:
             place = [point.parameters[found.x.name], point.parameters[found.y.name]]
             marker = {
-                "symbol": LOOKS[point.kind].symbol,
+                "symbol": SYMBOLS[point.kind],
                 "size": style.size(14),
                 "color": BEACON,
             }
@@ -175,7 +178,7 @@ def _curves(found: CurveMap | None, names: Names, style: Style, hidden: bool) ->
                     "y": place[1:],
                     "customdata": [place],
                     "mode": "markers",
-                    "name": bifurcation_name(point, discrete=discrete),
+                    "name": special_point_words(point, names.model.iterated)[0],
                     "marker": marker | {"line": {"color": style.ink, "width": 1}},
                     "showlegend": False,
                     "hovertemplate": _HOVER,
@@ -195,7 +198,7 @@ def map_overlay(
     labeller, writing = Labeller(picture.cells, lines, axes, style, now), []
     for point in (each for each in (curves.bifurcations if curves else ()) if each.feasible):
         across, up = (axis.fraction(point.parameters[axis.name]) for axis in axes)
-        writing.append(labeller.beside(Spot(across, up, short_name(point, discrete=names.model.discrete))))
+        writing.append(labeller.beside(Spot(across, up, special_point_words(point, names.model.iterated)[1])))
     for k in compress(range(len(picture.listed)), picture.listed):
         if name := labeller.inside(k, picture.marks[k], picture.words[k]):
             writing.append(name)

@@ -31,10 +31,8 @@ _DANGERS = {
     "chaos": 0.62,
 }
 _SPECIES_LOST = 0.09  # beside a fishery that goes on
-_EXTINCT, _AT_RISK = (
-    0.66,
-    0.76,
-)  # the least for a species lost where none is fished, and for a chance of collapse
+_EXTINCT = 0.86  # the least for a species lost where none is fished
+_MAY_DIE_OUT, _AT_RISK = 0.7, 0.76  # the least where the start decides that, or a collapse
 _SHADES = (1.0, 1.35, 0.65, 1.7, 0.4)  # the strengths of one hue, for regimes whose danger is alike
 _APART = 20  # the least distance between two fills
 
@@ -56,6 +54,8 @@ def _danger(regime: Sequence[Outcome], model: Model) -> float:
             danger = danger + _SPECIES_LOST if model.fishery else _EXTINCT + 0.1 * danger
         dangers.append(danger)
     best, worst = min(dangers), max(dangers)
+    if best < _EXTINCT <= worst < 1:  # never yellow, which stands for swings
+        return _MAY_DIE_OUT + 0.15 * best
     if worst < 1:
         return 0.8 * worst + 0.2 * best
     return 1.0 if best == 1 else _AT_RISK + 0.2 * best

@@ -47,13 +47,20 @@ class Labeller:
         """The annotation for a marker's text. All these come before the regions' names."""
         width, height = self._extent(_Shape([spot.text]))
         gap, now = self._style.size(_MARKER) / 2 / self._area[0], self._now
-        side = 1 if spot.across < 0.7 else -1
+        side = min((1, -1), key=lambda way: self._crossed(spot, way * (gap + width), height))
         self._taken |= self._box(spot, 2 * (gap + width), height)
         in_line = abs(now.up - spot.up) < (height + 2 * gap * self._area[0] / self._area[1]) / 2
         if in_line and 0.2 * gap < side * (now.across - spot.across) < width + 2 * gap:
             side = -side
         anchor = {"xanchor": "left" if side > 0 else "right", "xshift": side * self._style.size(_MARKER) / 2}
         return self._annotation(spot, _Shape([spot.text]), 400) | anchor
+
+    def _crossed(self, spot: Spot, reach: float, height: float) -> float:
+        """How many cells with a curve a text would cover. It cannot go off the map."""
+        if not 0 <= spot.across + reach <= 1:
+            return np.inf
+        centre = Spot(spot.across + reach / 2, spot.up)
+        return float((self._lines & self._box(centre, abs(reach), height)).sum())
 
     def inside(self, label: int, mark: str, words: str) -> dict[str, Any] | None:
         """The annotation for a region: its words, or else its mark, or None if even that has no room."""

@@ -18,7 +18,11 @@ def _layout(view: View) -> Node:
         return None
     model, names = view.scenario.model, view.names
     key = html.Ul(
-        [html.Li([html.I(symbol_text(name)), " ", names.title(name)]) for name in model.state_names],
+        [
+            html.Li([html.I(symbol_text(name)), " ", names.title(name)])
+            for name in model.state_names
+            if names.title(name) != symbol_text(name)
+        ],
         className="symbols",
     )
     words = [html.P(model_text(text)) for text in (model.description, *model.notes) if text]

@@ -10,7 +10,7 @@ from dash import html
 from app.components.axes import axis_bar, axis_choice, axis_range, held_fixed, out_of_range
 from app.components.clicks import clicked, snapped, zoomed
 from app.components.controls import button, choice, toggle
-from app.components.layout import card, group, hint, note
+from app.components.layout import card, fold, group, hint, note
 from app.components.plot import plot
 from app.components.tables import Table, button_cell, cell, data_table, grid_table
 from app.components.widgets import Node
@@ -23,9 +23,8 @@ from app.page.panel import model_key
 from app.scenario import Scenario, edited
 from app.serving import crowding, runtime
 from app.serving.solvers import remainder
-from app.wording.bifurcations import bifurcation_name, curve_meaning
+from app.wording.bifurcations import bifurcation_name, curve_meaning, special_point_words
 from app.wording.dynamics import totals_text
-from app.wording.glossary import explanation
 from app.wording.names import Names
 from app.wording.outcomes import region_labels
 from app.wording.stops import partial_warning
@@ -33,7 +32,7 @@ from app.wording.undetermined import map_warnings
 from bionomic.wording.borders import bare_border_lines
 from engine.continuation.borders import BorderReason, period_borders, regime_borders
 from engine.continuation.curves import curve_map
-from engine.continuation.results import CurveMap
+from engine.continuation.results import BifurcationCurve, CurveMap
 from engine.dynamics.orbits import period_map
 from engine.dynamics.regions import SKETCH_GRID, region_map, region_sketch
 from engine.dynamics.results import PeriodMap, RegionMap
@@ -169,12 +168,19 @@ def _remarks(view: View, picture: Picture, curves: CurveMap | None) -> Node:
     found = picture.result
     if "preview" in found.partial_reasons:
         return hint(_("This is a rough sketch: thin regions may be missing."))
-    texts = list(totals_text(curves.totals if curves else ()))
+    texts, details = list(totals_text(curves.totals if curves else ())), []
     if specks := [label for label, seen in zip(picture.labels, picture.listed, strict=True) if not seen]:
-        texts.append(_("In specks too small to see: {outcomes}.", outcomes="; ".join(specks)))
+        details.append(_("Too small or too thin to see: {outcomes}.", outcomes="; ".join(specks)))
     if curves and not found.partial and "preview" not in curves.partial_reasons:
-        texts += bare_border_lines(_bare_borders(view, picture, curves), _)
-    return [*(note(text, "warning") for text in map_warnings(found)), *map(hint, texts)]
+        borders = _bare_borders(view, picture, curves)
+        # A missing curve is a shortfall. The other borders have none by their nature.
+        texts += bare_border_lines((each for each in borders if each[0] == "not-traced"), _)
+        details += bare_border_lines((each for each in borders if each[0] != "not-traced"), _)
+    return [
+        *(note(text, "warning") for text in map_warnings(found)),
+        *map(hint, texts),
+        fold(_("What the map does not show"), *map(hint, details)) if details else None,
+    ]
 
 
 def _bare_borders(view: View, picture: Picture, curves: CurveMap) -> list[tuple[BorderReason, str, str]]:
@@ -212,28 +218,34 @@ def _points(view: View, found: CurveMap) -> Node:
         view.option("hidden-curves", False),
     )
     rows: list[list[Any]] = []
-    curves = {
-        bifurcation_name(c, discrete=discrete): c for c in found.curves if c.changes_stability or hidden
-    }
-    for name, curve in curves.items():
-        rows.append(
-            [_("Curve: {kind}", kind=name), curve_meaning(curve, bool(view.model.period)), None, None, None]
-        )
+    narrow = view.display.narrow
+    curves: dict[str, list[BifurcationCurve]] = {}
+    for curve in (each for each in found.curves if each.changes_stability or hidden):
+        curves.setdefault(bifurcation_name(curve, discrete=discrete), []).append(curve)
+    for name, alike in curves.items():
+        meaning = curve_meaning(alike, bool(view.model.period))
+        rows.append([*_described(_("Curve: {kind}", kind=name), meaning, narrow), None, None, None])
     for point in found.bifurcations:
         if point.feasible:
             edits = {view.scenario.path_of(name): point.parameters[name] for name in axes}
             place = [cell(number(point.parameters[name], 7), numeric=True) for name in axes]
             go = button_cell(button(_("Go there"), edits=edits, look="quiet"))
-            rows.append([bifurcation_name(point, discrete=discrete), explanation(point.kind), *place, go])
+            name, _short, meaning = special_point_words(point, view.model.iterated)
+            rows.append([*_described(name, meaning, narrow), *place, go])
     warning = note(text, "warning") if (text := partial_warning(found.partial_reasons)) else None
     if not rows:
         return warning if found.partial else hint(_("No curve of tipping points was found in this range."))
-    headings = [_("Kind"), _("What happens"), *map(view.names.title, axes), _("Set")]
-    width = len(headings) if len(rows) > len(curves) else 2
+    headings = [_("Kind"), *([] if narrow else [_("What happens")]), *map(view.names.title, axes), _("Set")]
+    width = None if len(rows) > len(curves) else -3
     return [
         data_table(_("Curves and special points"), headings[:width], [row[:width] for row in rows]),
         warning,
     ]
+
+
+def _described(name: str, meaning: str, narrow: bool) -> list[Any]:
+    """A phone has no room for a column of sentences."""
+    return [cell(name, detail=meaning)] if narrow else [name, meaning]
 
 
 def _click(view: View, click: Any) -> Scenario | None:

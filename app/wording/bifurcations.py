@@ -1,9 +1,9 @@
 """What tipping points are called and what they mean, and why a branch or a curve ends."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from app.language import N_, _, listing, number
-from app.wording.glossary import TERMS, explanation
+from app.wording.glossary import explanation
 from app.wording.names import Names
 from app.wording.stops import stop_text
 from engine.continuation.results import Bifurcation, BifurcationCurve, Connection
@@ -40,7 +40,31 @@ _WITH_SEASONS = {
     "transcritical": _EXCHANGE,
     "period-doubling": N_("The cycle starts to take twice as many years to repeat."),
     "neimark-sacker": N_("Slow swings over several years appear on top of the seasons."),
-    "supercritical": N_("They start small, and grow gradually."),
+}
+# Where nothing stable is involved, the usual words would tell of a jump that no one sees.
+_UNSEEN = {
+    "fold": N_("Two equilibria meet and vanish."),
+    "branch-point": N_("Two equilibria cross."),
+    "transcritical": N_("Two equilibria cross."),
+    "hopf": N_("An unstable cycle branches off an equilibrium."),
+}
+_CROSSING = N_("Two yearly cycles cross.")
+_UNSEEN_WITH_SEASONS = {
+    "fold": N_("Two yearly cycles meet and vanish."),
+    "branch-point": _CROSSING,
+    "transcritical": _CROSSING,
+}
+_CONNECTIONS = ("homoclinic", "heteroclinic")
+# Without a flow there are no Hopf points, and the same special points go by other names.
+_IN_STEPS = {
+    "bogdanov-takens": (
+        N_("1:1 resonance"),
+        N_("A line on which slow swings begin ends on a line of folds."),
+    ),
+    "generalized-hopf": (
+        N_("Chenciner point"),
+        N_("The onset of slow swings changes here from gradual to abrupt."),
+    ),
 }
 
 
@@ -68,18 +92,31 @@ def _meaning(key: str, seasonal: bool) -> str:
     return _(_WITH_SEASONS[key]) if seasonal and key in _WITH_SEASONS else explanation(key)
 
 
+def _consequences(point: Bifurcation | BifurcationCurve, key: str, seasonal: bool) -> list[str]:
+    if not point.changes_stability:
+        unseen = (_UNSEEN_WITH_SEASONS if seasonal else _UNSEEN).get(key)
+        why = (
+            _("That cycle is unstable, but a start's outcome can change with it.")
+            if key in _CONNECTIONS
+            else _("Both sides are unstable, so the outcome does not change.")
+        )
+        return [_(unseen) if unseen else _meaning(key, seasonal), why]
+    words = [_meaning(key, seasonal)]
+    if point.criticality == "supercritical" and key == "neimark-sacker":
+        words.append(_("The new swings start small, and grow gradually."))
+    elif point.criticality in ("supercritical", "subcritical"):
+        words.append(_meaning(point.criticality, seasonal))
+    return words
+
+
 def meaning_text(point: Bifurcation, seasonal: bool = False) -> str:
-    words = [_meaning(point.subtype or point.kind, seasonal)]
-    if seasonal and (point.kind, point.period) == ("period-doubling", 2):
-        words = [_("The yearly cycle gives way to one that repeats every second year.")]
+    words = _consequences(point, point.subtype or point.kind, seasonal)
+    if seasonal and (point.kind, point.period) == ("period-doubling", 2) and point.changes_stability:
+        words[0] = _("The yearly cycle gives way to one that repeats every second year.")
     if point.branches:
         words[0] = f"{listing(point.branches)}: {words[0][0].lower()}{words[0][1:]}"
     if not point.feasible:
-        words.append(_("It happens at a negative stock or effort."))
-    elif not point.changes_stability:
-        words.append(_("Both sides are unstable, so the outcome does not change."))
-    elif point.criticality and quality(point) in TERMS:
-        words.append(_meaning(point.criticality, seasonal))
+        words[1:] = [_("It happens at a negative stock or effort.")]
     return " ".join(words)
 
 
@@ -114,10 +151,20 @@ def points_text(points: Iterable[Bifurcation], parameter: str, names: Names, fin
     return text if finished else f"{text} {caveat}"
 
 
-def curve_meaning(curve: BifurcationCurve, seasonal: bool = False) -> str:
-    keys = [curve.kind, *({curve.criticality} & {"subcritical", "supercritical"})]
-    words = [_meaning(str(key), seasonal) for key in keys]
-    if curve.kind in ("homoclinic", "heteroclinic"):
-        early = dict.fromkeys(stop for stop in curve.stops if stop not in ("range", "closed"))
+def curve_meaning(curves: Sequence[BifurcationCurve], seasonal: bool = False) -> str:
+    """Of curves that share a name."""
+    curve = max(curves, key=lambda each: each.changes_stability)
+    words = _consequences(curve, curve.kind, seasonal)
+    if curve.kind in _CONNECTIONS:  # only these end in the open, with no marker to say why
+        evident = ("range", "closed", "codimension-two")
+        early = dict.fromkeys(stop for each in curves for stop in each.stops if stop not in evident)
         words += [_("The curve stops because {reason}.", reason=stop_text(stop)) for stop in early]
     return " ".join(words)
+
+
+def special_point_words(point: Bifurcation, iterated: bool) -> tuple[str, str, str]:
+    """For a point on a map: its name, the same in short, and its meaning."""
+    if iterated and point.kind in _IN_STEPS:
+        name, meaning = map(_, _IN_STEPS[point.kind])
+        return name, name, meaning
+    return bifurcation_name(point), short_name(point), explanation(point.kind)

@@ -54,7 +54,7 @@ TERMS = {
     "heteroclinic": N_(
         "The swings grow until they run from one unstable equilibrium into another, and the cycle ends."
     ),
-    "cusp": N_("Two lines of folds meet. Between them there are two possible steady states."),
+    "cusp": N_("Two lines of folds meet. Between them there are two more equilibria than outside."),
     "bogdanov-takens": N_("A line of Hopf points ends on a line of folds."),
     "generalized-hopf": N_("The onset of cycles changes here from gradual to abrupt."),
     "zero-hopf": N_("A Hopf point coincides with a fold or a branch point."),

@@ -23,7 +23,7 @@ def bare_border_lines(borders: Iterable[tuple[BorderReason, str, str]], _: Trans
     for reason, one, other in borders:
         pairs[reason][_("{one} and {other}", one=one, other=other)] = None
     return [
-        _("A curve is lacking between {regions}. {why}", regions="; ".join(found), why=_(WHY_BARE[reason]))
+        _("There is no curve between {regions}. {why}", regions="; ".join(found), why=_(WHY_BARE[reason]))
         for reason, found in pairs.items()
         if found
     ]

@@ -51,22 +51,19 @@ def points_table(view: View, found: Findings) -> Node:
         value, tone = point.parameters[name], "" if point.feasible and point.changes_stability else "faint"
         change = value / now - 1 if now > 0 and value >= 0 else None
         distance = number(value - now) if change is None else percent(change)
-        rows.append(
-            [
-                cell(bifurcation_name(point, discrete=view.model.discrete), tone=tone),
-                cell(number(value, 7), numeric=True, tone=tone),
-                cell(f"+{distance}" if value > now else distance, numeric=True, tone=tone),
-                cell(
-                    meaning_text(point, bool(view.model.period)),
-                    tone=tone,
-                    detail=figures_text(point, view.names),
-                    help=coefficient_help(point),
-                ),
-                button_cell(button(_("Go there"), edits={path: value}, look="quiet")),
-            ]
-        )
-    headings = [_("Kind"), view.names.title(name), _("From now"), _("What happens"), _("Set")]
-    return data_table(_("Tipping points"), headings, rows)
+        kind = bifurcation_name(point, discrete=view.model.discrete)
+        meaning, figures = meaning_text(point, bool(view.model.period)), figures_text(point, view.names)
+        change_text = f"+{distance}" if value > now else distance
+        go = button_cell(button(_("Go there"), edits={path: value}, look="quiet"))
+        if view.display.narrow:  # no room for a column of sentences
+            words = cell(kind, tone=tone, detail=f"{meaning} ({figures})" if figures else meaning)
+            rows.append([words, cell(number(value, 7), numeric=True, tone=tone, detail=change_text), go])
+        else:
+            numbers = (cell(text, numeric=True, tone=tone) for text in (number(value, 7), change_text))
+            words = cell(meaning, tone=tone, detail=figures, help=coefficient_help(point))
+            rows.append([cell(kind, tone=tone), *numbers, words, go])
+    more = [] if view.display.narrow else [_("From now"), _("What happens")]
+    return data_table(_("Tipping points"), [_("Kind"), view.names.title(name), *more, _("Set")], rows)
 
 
 def endings(view: View, found: Findings) -> Node:

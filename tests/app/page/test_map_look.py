@@ -1,13 +1,18 @@
 """The map's colours, writing and legend."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
+from app.figures.bifurcations import CURVE_COLOURS
 from app.figures.parameter_map import map_figure, map_overlay, region_picture
 from app.figures.regimes import danger_fill, regime_fills
 from app.figures.style import Style
+from app.wording.bifurcations import curve_meaning, meaning_text, special_point_words
 from app.wording.names import Names
 from engine.catalog import built_in
+from engine.continuation.results import Bifurcation, BifurcationCurve
 from engine.dynamics.results import Outcome, Regime, RegionMap
 from engine.model import Axis
 
@@ -74,3 +79,39 @@ def test_a_stable_extinction_is_on_the_dangerous_side_where_nothing_is_fished():
     model = built_in("hopf")
     cycles, extinct = map(channels, regime_fills([(CYCLES,), (Outcome("excluded", ("x",)),)], model, Style()))
     assert extinct[0] - extinct[1] > cycles[0] - cycles[1]
+
+
+@pytest.mark.parametrize("style", [Style(), Style(dark=True)])
+def test_every_curve_stands_out_from_every_fill(style):
+    colours = [pair[style.dark] for pair in CURVE_COLOURS.values()]
+    assert len(set(colours)) == len(colours)
+    for colour, danger in product(colours, np.linspace(0, 1, 21)):
+        darker, lighter = sorted(map(luminance, (colour, danger_fill(danger, style))))
+        assert (lighter + 0.05) / (darker + 0.05) >= 2.5
+
+
+def test_a_species_that_may_be_lost_is_not_given_the_yellow_of_swings():
+    lost, model = Outcome("excluded", ("x",)), built_in("hopf")
+    chaos, maybe, surely = (
+        channels(regime_fills([regime], model, Style())[0])
+        for regime in ((Outcome("chaos"),), (STEADY, lost), (lost,))
+    )
+    assert chaos[1] > maybe[1] > surely[1]
+
+
+@pytest.mark.parametrize("seasonal", [False, True])
+@pytest.mark.parametrize("kind", ["fold", "branch-point", "hopf"])
+def test_a_point_between_unstable_states_promises_no_jump(kind, seasonal):
+    facts = {"changes_stability": False, "criticality": "subcritical" if kind == "hopf" else None}
+    for text in (
+        meaning_text(Bifurcation(kind, {}, (), **facts), seasonal),
+        curve_meaning([BifurcationCurve(kind, np.zeros((2, 2)), **facts)], seasonal),
+    ):
+        assert "does not change" in text
+        assert "jumps" not in text and "exchange stability" not in text
+
+
+def test_a_model_in_steps_is_not_told_of_hopf_points():
+    point = Bifurcation("bogdanov-takens", {}, ())
+    assert "Hopf" in special_point_words(point, False)[2]
+    assert special_point_words(point, True)[0] == "1:1 resonance"
