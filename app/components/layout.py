@@ -37,6 +37,12 @@ def note(children: Node, tone: Literal["info", "warning", "error"] = "info") -> 
     return html.Div(children, className=f"note note-{tone}")
 
 
+def banner(icon: str, headline: str, text: str) -> Node:
+    """In the verdict's place, where that would be taken for a verdict on something else."""
+    words = html.Div([html.P(headline, className="headline"), html.P(text)])
+    return html.Div([widget("Icon", name=icon), words], className="verdict own-banner")
+
+
 def hint(children: Node) -> Node:
     return html.P(children, className="hint")
 

@@ -53,7 +53,9 @@ def peel_figure(series: Series, checks: Checks, style: Style) -> Figure:
     ]
     whole = {"x": packed(series.years[:-1]), "y": packed(checks.whole.b_bmsy), "mode": "lines"}
     whole |= {"line": style.line(style.colour("stock"), width=2.5), "name": _("With every year")}
-    return by_year(style, [whole, *traces], "B/Bmsy", shapes=[_level(1, style, dash="dot")], showlegend=True)
+    return by_year(
+        style, [whole, *traces], _("B/BMSY"), shapes=[_level(1, style, dash="dot")], showlegend=True
+    )
 
 
 def hindcast_figure(series: Series, checks: Checks, style: Style) -> Figure:

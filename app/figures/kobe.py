@@ -23,7 +23,7 @@ _COLOURS = {
 def kobe_figure(
     stock: Floats, fishing: Floats, years: Sequence[int], style: Style, *, under: Sequence[Trace] = ()
 ) -> Figure:
-    """A path of B/Bmsy and F/Fmsy. Traces in `under` are drawn beneath it."""
+    """A path of B/BMSY and F/FMSY. Traces in `under` are drawn beneath it."""
     known = np.flatnonzero(np.isfinite(stock) & np.isfinite(fishing))
     right = max(2.0, 1.1 * float(stock[known].max(initial=0)))
     top = float(np.clip(1.18 * fishing[known].max(initial=0), 2.0, _HIGHEST_SHOWN))
@@ -39,7 +39,7 @@ def kobe_figure(
         labels.append(
             {"text": text, "align": anchors["xanchor"], "showarrow": False, "font": font} | place | anchors
         )
-    hover = "%{customdata}<br>B/Bmsy %{x:.2f}<br>F/Fmsy %{y:.2f}<extra></extra>"
+    hover = f"%{{customdata}}<br>{_('B/BMSY')} %{{x:.2f}}<br>{_('F/FMSY')} %{{y:.2f}}<extra></extra>"
     path = {
         "x": packed(stock),
         "y": packed(fishing),
@@ -71,9 +71,9 @@ def kobe_figure(
     ]
     return style.figure(
         [*under, path, *ends],
-        xaxis=style.axis(_("Stock against its MSY level (B/Bmsy)"), range=[0, right], showgrid=False),
+        xaxis=style.axis(_("Stock against its MSY level (B/BMSY)"), range=[0, right], showgrid=False),
         yaxis=style.axis(
-            _("Fishing against its MSY level (F/Fmsy)"), range=[-0.08 * top, top], showgrid=False
+            _("Fishing against its MSY level (F/FMSY)"), range=[-0.08 * top, top], showgrid=False
         ),
         shapes=shapes,
         annotations=labels,

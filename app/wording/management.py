@@ -37,7 +37,7 @@ _ABSENCES = {
     "no-balance": N_("No {points}: fishing pays at every stock that can be held, so entry never stops."),
     "mining": N_("No {points}: at this discount rate it pays to run the stock down."),
 }
-# By whether the stock is at least Bmsy, and whether the fishing rate is above Fmsy.
+# By whether the stock is at least BMSY, and whether the fishing rate is above FMSY.
 QUADRANTS = {
     (True, False): N_("Healthy"),
     (True, True): N_("Overfishing"),
@@ -311,5 +311,5 @@ def point_labels(references: References) -> dict[str, str]:
 
 
 def quadrant_name(stock: float, fishing: float) -> str:
-    """For B/Bmsy and F/Fmsy. MSY itself is healthy, whichever way it is rounded."""
+    """For B/BMSY and F/FMSY. MSY itself is healthy, whichever way it is rounded."""
     return _(QUADRANTS[bool(stock >= 0.9995), bool(fishing > 1.0005)])

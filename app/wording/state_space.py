@@ -15,10 +15,10 @@ start_text = partial(state_space.start_text, _=_, number=number)
 concern_text = partial(state_space.concern_text, _=_, number=number)
 
 ESTIMATE_NAMES = {
-    "b_bmsy": N_("Stock against its MSY level (B/Bmsy)"),
-    "f_fmsy": N_("Fishing against its MSY level (F/Fmsy)"),
-    "bmsy": N_("Stock that gives MSY, Bmsy"),
-    "fmsy": N_("Fishing rate that gives MSY, Fmsy"),
+    "b_bmsy": N_("Stock against its MSY level (B/BMSY)"),
+    "f_fmsy": N_("Fishing against its MSY level (F/FMSY)"),
+    "bmsy": N_("Stock that gives MSY, BMSY"),
+    "fmsy": N_("Fishing rate that gives MSY, FMSY"),
     "r": N_("Growth rate, r"),
     "K": N_("Unfished stock, K"),
     "n": N_("Shape, n"),
@@ -29,11 +29,11 @@ ESTIMATE_NAMES = {
 }
 _STARTS = {
     "unfished": (
-        N_("After an unfished start, B/Bmsy would now be {ratio}."),
+        N_("After an unfished start, B/BMSY would now be {ratio}."),
         N_("The data speak against an unfished start."),
     ),
     "heavy": (
-        N_("After a heavily depleted start, B/Bmsy would now be {ratio}."),
+        N_("After a heavily depleted start, B/BMSY would now be {ratio}."),
         N_("The data speak against a heavily depleted start."),
     ),
 }

@@ -96,9 +96,9 @@ _CONCERNS = {
     ),
 }
 PRIOR_NAMES = {
-    "growth": N_("Growth rate, 2 Fmsy"),
+    "growth": N_("Growth rate, 2 FMSY"),
     "depletion": N_("First year's stock, B₀/K"),
-    "yield": N_("Sustainable catch, Fmsy K/2"),
+    "yield": N_("Sustainable catch, FMSY K/2"),
     "shape": N_("Shape, n"),
     "process-noise": N_("Noise in the stock"),
     "fishing-noise": N_("Yearly change in fishing"),

@@ -11,7 +11,7 @@ from typing import Any
 
 from engine.errors import InputError
 from engine.model import limits
-from engine.model.expressions import names_in, parse, parse_known
+from engine.model.expressions import likely_parameters, parse, parse_known
 from engine.model.extent import measure
 from engine.model.files import model_from_table, model_to_table
 from engine.model.inputs import read_number
@@ -207,20 +207,22 @@ def _check_texts(rows: _Rows, period: str, checked: Checked) -> None:
     for section, found in rows.items():
         for n, row in found.items():
             with checked.at(section, n, "name"):
+                if not row["name"]:
+                    raise InputError("Give it a symbol.")
                 declared.append(check_name(row["name"], declared))
     used: dict[str, None] = {}
     if period:
         declared.append(Calendar().clock)
         with checked.at("model", 0, "period"):
-            used |= dict.fromkeys(sorted(names_in(parse(period))))
+            used |= dict.fromkeys(likely_parameters(parse(period)))
     later = [row["name"] for row in rows["definitions"].values()]
     for section in ("definitions", "states"):
         for n, row in rows[section].items():
             with checked.at(section, n, "equation"):
-                used |= {node.name: None for node in parse(row["equation"]).walk() if node.kind == "name"}
+                used |= dict.fromkeys(likely_parameters(parse(row["equation"])))
                 parse_known(row["equation"], [name for name in declared if name not in later])
             later = later[1:]
-    checked.unknown = [name for name in used if name not in declared and name != "pi"]
+    checked.unknown = [name for name in used if name not in declared]
 
 
 def _state(

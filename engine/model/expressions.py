@@ -4,6 +4,7 @@ import difflib
 import math
 import re
 import textwrap
+import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, reduce
@@ -50,6 +51,12 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _LISTED = 500  # characters of names in a message
+_PLAINLY = {"[": "( )", "{": "( )", "²": "^2", "³": "^3", "√": "sqrt( )", "µ": "mu"}
+# Other programs have these. To say that a * is missing would lead to a parameter of that name.
+_FOREIGN_FUNCTIONS = (
+    *("pow", "power", "if", "ifelse", "heav", "heaviside", "step", "sign"),
+    *("mod", "floor", "ceil", "round", "delay", "rand", "sum", "erf"),
+)
 # What word processors and PDFs put in place of the plain signs; each keeps its position.
 _TYPOGRAPHY = str.maketrans("−–×·⋅÷", "--***/")
 
@@ -198,7 +205,7 @@ class Parser:
     def stray(self, token: Token) -> InputError:
         position = token.position
         if token.kind == "other":
-            return InputError("“{text}” cannot be used in an expression.", position=position, text=token.text)
+            return _foreign_sign(token.text, position)
         if token.text == ")":
             return InputError("This bracket closes nothing: remove it or add a (.", position=position)
         if token.text == ",":
@@ -212,12 +219,40 @@ class Parser:
                     name=before.text,
                     guess=guess,
                 )
+        if token.text == "(" and before.text.lower() in _FOREIGN_FUNCTIONS:
+            return InputError(
+                "There is no function {name}. The functions are: {known}.",
+                position=before.position,
+                name=before.text,
+                known=", ".join(FUNCTIONS),
+            )
+        if token.text == "(" and before.kind == "name" and self.tokens[self.index + 1].text == "t":
+            return InputError(
+                "A * is missing after “{name}”. If it is a state, write it without (t): there are no delays.",
+                position=position,
+                name=before.text[: limits.NAME_LENGTH],
+            )
         return InputError(
             "A * is missing between “{left}” and “{right}”.",
             position=position,
             left=before.text[: limits.NAME_LENGTH],
             right=token.text[: limits.NAME_LENGTH],
         )
+
+
+def _foreign_sign(sign: str, position: int) -> InputError:
+    """With what to write instead, for the signs that come with equations from a paper."""
+    greek = re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(sign, ""))
+    if plain := greek[1].lower().replace("lamda", "lambda") if greek else _PLAINLY.get(sign):
+        return InputError(
+            "“{text}” cannot be used in an expression. Write {plain} instead.",
+            position=position,
+            text=sign,
+            plain=plain,
+        )
+    if sign == "=":
+        return InputError("“=” cannot be used here. Write only the right-hand side.", position=position)
+    return InputError("“{text}” cannot be used in an expression.", position=position, text=sign)
 
 
 def _constant(node: Node) -> Node:
@@ -293,12 +328,31 @@ def unknown_name(name: str, known: Collection[str], position: int | None = None)
     )
 
 
+def _eulers_numbers(tree: Node) -> list[Node]:
+    return [node.operands[0] for node in tree.walk() if node.kind == "^" and node.operands[0].name == "e"]
+
+
+def likely_parameters(tree: Node) -> list[str]:
+    """Its names, less those that mean something else if undeclared: pi, the time, and the e of e^x."""
+    others = ("pi", "t", "e") if _eulers_numbers(tree) else ("pi", "t")
+    return [node.name for node in tree.walk() if node.kind == "name" and node.name not in others]
+
+
 def parse_known(text: str, known: Collection[str]) -> Node:
     """Like `parse`, but every name must be among `known`, or be pi."""
     tree = parse(text)
-    for node in tree.walk():
-        if node.kind == "name" and node.name not in known and node.name != "pi":
-            raise unknown_name(node.name, known, node.position)
+    unknown = [node for node in tree.walk() if node.kind == "name" and node.name not in known]
+    unknown = [node for node in unknown if node.name != "pi"]
+    for node in unknown:
+        if node.name == "e" and node in _eulers_numbers(tree):
+            raise InputError("Unknown name e. For e^x, write exp(x).", position=node.position)
+        if node.name == "t":
+            raise InputError(
+                "Unknown name t. It is the time only in the equations of a model with a period of seasons.",
+                position=node.position,
+            )
+    if unknown:
+        raise unknown_name(unknown[0].name, known, unknown[0].position)
     return tree
 
 

@@ -10,9 +10,10 @@ from typing import Any
 
 from dash import html
 
+from app.components.layout import banner
 from app.components.plot import job_status
 from app.components.tables import Table
-from app.components.widgets import Node, widget
+from app.components.widgets import Node
 from app.language import N_, _
 from app.page import Tab, View
 from app.page.digest import digest
@@ -62,13 +63,11 @@ def _draw(view: View) -> None:
 
 
 def _banner() -> Node:
-    words = [
-        html.P(_("Bring your own fishery."), className="headline"),
-        html.P(
-            _("Estimate your stock from its catches. The other tabs change only when you use the result.")
-        ),
-    ]
-    return html.Div([widget("Icon", name="upload"), html.Div(words)], className="verdict data-banner")
+    return banner(
+        "upload",
+        _("Bring your own fishery."),
+        _("Estimate your stock from its catches. The other tabs change only when you use the result."),
+    )
 
 
 def _drawn(view: View, found: Examination) -> dict[str, Any]:

@@ -82,7 +82,7 @@ def drawn(fit: Fit | StateSpaceFit, unit: str, style: Style) -> dict[str, Any]:
     plots["fit-kobe"] = _entry(
         fitting.status_figure(found, style),
         status_text(found),
-        ["B/Bmsy", "F/Fmsy"],
+        [_("B/BMSY"), _("F/FMSY")],
         _yearly(series, *found.kobe),
     )
     if isinstance(fit, StateSpaceFit):
@@ -105,7 +105,7 @@ def _checks(series: Series, checks: Checks, style: Style) -> dict[str, Any]:
     plots = {"fit-one-step": _entry(figure, _(_SCATTER), [_("Catch"), *series.index_names], errors)}
     if checks.peels:
         paths = [each.b_bmsy for each in (checks.whole, *checks.peels)]
-        headings = [_("B/Bmsy, fitted to {year}", year=str(series.years[len(each) - 1])) for each in paths]
+        headings = [_("B/BMSY, fitted to {year}", year=str(series.years[len(each) - 1])) for each in paths]
         figure = fit_checks.peel_figure(series, checks, style)
         plots["fit-peels"] = _entry(figure, rho_text(checks) or "", headings, _yearly(series, *paths))
     if checks.hindcasts:

@@ -5,7 +5,7 @@ from dash import html
 from app.components.controls import button, choice, text_field
 from app.components.equations import equations
 from app.components.files import file_drop
-from app.components.layout import card, hint, kept_hint, note, toolbar
+from app.components.layout import banner, card, hint, kept_hint, note, toolbar
 from app.components.plot import job_status
 from app.components.widgets import Node
 from app.language import N_, _, model_text
@@ -50,6 +50,11 @@ def _draw(view: View) -> None:
     shown = editor.model or editor.checked.sketch
     view.put("model-equations", equations(shown) if shown else None)
     view.put("model-status", _status(view, editor))
+    if editor.changed:  # the verdict on the model in use would pass for one on the draft
+        still = _(
+            "The sliders and the other tabs still show “{model}”.", model=model_text(view.scenario.model.name)
+        )
+        view.put("verdict-text", banner("sliders", _("Your draft is not in use yet."), still))
     if editor.model and editor.changed and not is_compiled(editor.model):
         # Only the algebra finds some mistakes. And the first plot is then ready sooner.
         view.job("draft", prepare, editor.model, label=_("Checking the equations"), later=True)

@@ -41,6 +41,11 @@ def test_every_mistake_is_reported_in_its_own_box():
     assert checked.unknown == ["h", "g"]
 
 
+def test_the_time_and_eulers_number_are_not_offered_as_parameters():
+    assert changed(("states", 0, "equation", "h*e^(-x)*sin(t)")).unknown == ["h"]
+    assert changed(("states", 0, "equation", "e*x")).unknown == ["e"]
+
+
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
