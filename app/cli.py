@@ -1,6 +1,7 @@
 """The `bionomic` command."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -53,6 +54,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The matrices are small, so the threads of a linear algebra library only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     choose_kernel_folder()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Windows redirects to a code page that lacks many signs
+        sys.stdout.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if arguments is None else arguments) or ["serve"]
     args = _parser().parse_args(words)
     try:

@@ -67,7 +67,12 @@ def axes(model: Model, vary: Vary | None, preset: Preset | None, count: int) -> 
         found += [default_axis(model, name) for name in model.sweep if name not in {a.name for a in found}]
         found = found[:count]
     if len(found) != count:
-        raise InputError("vary must name {count} of the parameters.", field="vary", count=count)
+        raise InputError(
+            "vary must name {count} of the parameters: {known}.",
+            field="vary",
+            count=count,
+            known=", ".join(model.parameter_names) or "—",
+        )
     return [check_axis(model, axis) for axis in found]
 
 

@@ -85,7 +85,10 @@ def catch_figure(series: Series, found: Summary | None, unit: str, style: Style)
         ends, span = series.years[[0, -1]].astype(float) - 0.5, found.msy_interval
         low, high, msy = (np.full(2, value or 0.0) for value in (span.low, span.high, found.msy))
         line = {"x": packed(ends), "y": packed(msy), "mode": "lines", "line": style.line(style.ink)}
-        traces += [_band(ends, low, high, style.colour("grey"), _("95% range")), line | {"name": _("MSY")}]
+        traces += [
+            _band(ends, low, high, style.colour("grey"), _("95% range of MSY")),
+            line | {"name": _("MSY")},
+        ]
     return by_year(style, traces, titled(_("Catch"), unit), showlegend=found is not None)
 
 

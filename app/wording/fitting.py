@@ -33,6 +33,7 @@ FITTED_DESCRIPTIONS: dict[tuple[bool, bool | None], str] = {
         "Price, cost and the fleet's behaviour are assumed."
     ),
 }
+_LIKELY = 2 / 3  # with less agreement, to name one quarter of the Kobe plot would be a guess
 
 
 def doubt_text(model: Model) -> str:
@@ -64,7 +65,16 @@ def status_text(found: Summary) -> str:
             "In {year} the stock was below the level that gives MSY, and fished too hard to recover."
         ),
     }
-    text = _(sentences[bool(stock < 1), bool(fishing > 1)], year=str(found.series.years[-2]))
+    year = str(found.series.years[-2])
+    if agreeing < _LIKELY:
+        return _(
+            "The state in {year} is unclear. The chance is {low} that the stock was below the level that "
+            "gives MSY, and {hard} that it was fished too hard for MSY.",
+            year=year,
+            low=percent(round(float((stocks < 1).mean()), 2)),
+            hard=percent(round(float((fishings > 1).mean()), 2)),
+        )
+    text = _(sentences[bool(stock < 1), bool(fishing > 1)], year=year)
     doubt = _("This is not certain: {share} of equally likely fits agree.", share=percent(agreeing))
     return text if agreeing >= 0.9 else f"{text} {doubt}"
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 from bionomic.analyses.cycles import Cycle, named_cycle
@@ -55,20 +56,20 @@ def bifurcation_table(points: Sequence[Bifurcation], partial: bool) -> str:
             if partial
             else "No bifurcation point was found in this range."
         )
-    return table(
-        ["kind", *points[0].parameters, "type", "period", "on", *points[0].state],
+    headings = ["kind", *points[0].parameters, "type", "period", "on", *points[0].state]
+    rows = [
         [
-            [
-                point.kind,
-                *(f"{value:.10g}" for value in point.parameters.values()),
-                point.subtype or point.criticality,
-                point.period,
-                ", ".join(point.branches) or None,
-                *point.state.values(),
-            ]
-            for point in points
-        ],
-    )
+            point.kind,
+            *(f"{value:.10g}" for value in point.parameters.values()),
+            point.subtype or point.criticality,
+            point.period,
+            ", ".join(point.branches) or None,
+            *point.state.values(),
+        ]
+        for point in points
+    ]
+    used = [any(each is not None for each in column) for column in zip(*rows, strict=True)]
+    return table(list(compress(headings, used)), (list(compress(row, used)) for row in rows))
 
 
 def _stretch(values: Floats, stops: tuple[Stop, ...]) -> str:

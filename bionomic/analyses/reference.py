@@ -66,12 +66,13 @@ class References(Result):
             for name, label in _NAMES.items()
             if (point := getattr(self, name))
         ]
-        lines = [table([*headings, "stable", "landing tax"], rows)]
+        lines = [table([*headings, "stable", "landing tax"], rows)] if rows else []
         if self._model.period:
             lines.append("\nThese are means over a yearly cycle. MSY and MEY hold one effort all year round.")
         if self.optimal:
             lines.append(f"\nThe optimum is for a discount rate of {cell_text(self.discount)}.")
-        lines += [f"No {_NAMES[name]}: {_ABSENCES[reason]}." for name, reason in self.absent.items()]
+        absent = _NAMES | {"optimal": "discounted optimum"}
+        lines += [f"No {absent[name]}: {_ABSENCES[reason]}." for name, reason in self.absent.items()]
         return "\n".join(lines)
 
 

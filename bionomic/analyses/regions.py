@@ -1,6 +1,7 @@
 """The long-run regime over two parameters, and the bifurcation curves between regimes."""
 
 import string
+from collections import Counter
 from dataclasses import dataclass
 
 from bionomic.analyses.branches import Bifurcation, bifurcation_table, named_bifurcation
@@ -83,7 +84,11 @@ class Regions(Result):
         ]
         lines += ["".join(marks[cell] for cell in row) for row in self.cells[:: -2 * stride, ::stride]]
         shares = [f"{(self.cells == k).mean():.1%}" for k in range(len(marks))]
-        lines += ["", table(["mark", "share", "regime"], zip(marks, shares, self.regimes, strict=True)), ""]
+        lines += [
+            "",
+            table(["mark", "share", "regime"], zip(marks, shares, map(_counted, self.regimes), strict=True)),
+            "",
+        ]
         lines += totals_text(self.totals)
         lines += bare_border_lines(
             (each.reason, marks[each.between[0]], marks[each.between[1]])
@@ -93,6 +98,15 @@ class Regions(Result):
         return "\n".join(
             [*lines, bifurcation_table(self.bifurcations, self.partial), *partial_lines(self.partial_reasons)]
         )
+
+
+def _counted(label: str) -> str:
+    """A label names each attractor, and "steady or steady" reads like a slip."""
+    outcomes, comma, rest = label.partition(", depending")
+    counts = Counter(outcomes.split(" or "))
+    return (
+        " or ".join(f"{name} ({n} of them)" if n > 1 else name for name, n in counts.items()) + comma + rest
+    )
 
 
 def _outcome_label(model: Model, outcome: Outcome) -> str:

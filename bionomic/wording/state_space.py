@@ -134,6 +134,8 @@ def start_text(fit: StateSpaceFit, _: Translate = english, number: WriteNumber =
             **values,
             **ends,
         )
+    elif fit.reliable:
+        return _("The stock in {year} was estimated too, at {percent}% of unfished.", **values)
     else:
         given = _("The stock was not taken to be unfished in {year}.", **values)
     return (

@@ -46,12 +46,13 @@ def form(view: View, editor: Editor) -> Node:
     }
     definitions = {"name": _("Symbol"), "equation": _("Stands for")}
     language = _("Use + − * / ^, brackets, and {functions}.", functions=", ".join(FUNCTIONS))
-    seasons = _("Give a period, and the equations may use the time t, as in cos(2*pi*t).")
+    seasonal = editor.draft["model"][0]["period"].strip() and not discrete
+    seasons = _("With a period, the equations may use the time t, as in cos(2*pi*t).")
     return [
         _about(),
         html.H3(_("States: what changes over time")),
         _rows(editor, "states", states, _("Add a state"), _offer(editor)),
-        hint(language if discrete else f"{language} {seasons}"),
+        hint(f"{language} {seasons}" if seasonal else language),
         html.H3(_("Parameters: what the sliders set")),
         _rows(editor, "parameters", parameters, _("Add a parameter")),
         _fold(

@@ -24,6 +24,7 @@ _TAIL = np.geomspace(1e-9, 4e-3, 20)
 # Shares of the unfished stock. An optimum can lie very near either end.
 _SHARES = np.concatenate([_TAIL, np.linspace(0, 1, 161)[1:-1], 1 - _TAIL[::-1]])
 _ROUGH_SHARES = np.linspace(0.01, 0.99, 21)
+_FAR_FROM_ZERO = 0.1  # of the curve's highest value. An ordinary curve falls to zero at the unfished stock.
 
 
 @lru_cache(maxsize=64)
@@ -58,6 +59,7 @@ class EquilibriumYield:
         self._swapped = swapped_model(fixed, control)
         self._code = compiled(self._swapped)
         self.grid = top * (_ROUGH_SHARES if rough else _SHARES)
+        self._end = top * _SHARES[-1]
         self._precision = 1e-6 if rough else 1e-13
         swapped = self._swapped
         self._roots = new_roots(len(swapped.states), len(swapped.parameters))
@@ -154,6 +156,14 @@ class EquilibriumYield:
             sides = (self.point(stock * nudge) for nudge in (1, 1 + 1e-11, 1 - 1e-11))
             found += [point for point in [next(filter(None, sides), None)] if point]
         return found
+
+    def rising_end(self, text: str, discount: float = 0.0) -> list[dict[str, float]]:
+        """The curve's upper end, if `text` is well above zero there and still gains."""
+        values = self.value(text, self.points)
+        if not values[-1] > _FAR_FROM_ZERO * np.nanmax(abs(values), initial=0):
+            return []
+        point = self.point(self._end)
+        return [point] if point and self.marginal(text, discount, self._at_one(self._end))[0] > 0 else []
 
     def crossings(self, text: str) -> list[dict[str, float]]:
         """Where `text` rises through zero as the stock grows."""

@@ -137,8 +137,15 @@ class PointFinder:
         feasible = all(steady[state.name] >= 0 for state in states if state.nonnegative)
         return steady if feasible and abs(found.fun).max() < 1e-9 else {}
 
+    def _peaks(self, curve: EquilibriumYield, text: str, discount: float = 0.0) -> list[dict[str, float]]:
+        """A predator can pin the stock at its unfished size, so that the curve is still rising there."""
+        found = curve.peaks(text, discount)
+        if self.unfished and len(self.fixed.states) > 1:
+            found += curve.rising_end(text, discount)
+        return found
+
     def best(self, text: str) -> Mapping[str, float] | Absence:
-        peaks = [point for curve in self.curves for point in curve.peaks(text)]
+        peaks = [point for curve in self.curves for point in self._peaks(curve, text)]
         best = max([*peaks, *filter(None, [self.unfished])], key=lambda p: self.value(text, p), default=None)
         sampled = np.concatenate([curve.value(text, curve.points) for curve in self.curves])
         if np.isnan(sampled).all():
@@ -158,7 +165,7 @@ class PointFinder:
             point
             for curve in self.curves
             if mey[curve.control] > 0
-            for point in curve.peaks(self.profit, discount)
+            for point in self._peaks(curve, self.profit, discount)
             if self.value(self.profit, point) > 0
         ]
         return min(peaks, key=lambda point: abs(point[stock] - mey[stock])) if peaks else "mining"

@@ -1,3 +1,4 @@
+import io
 import json
 
 import pytest
@@ -132,3 +133,11 @@ def test_branches_lists_a_connecting_orbit(run):
     assert (end["kind"], hopf["kind"], end["parameters"]["c"]) == ("heteroclinic", "hopf", orbit["value"])
     assert [orbit["source"]["x"], orbit["target"]["x"], end["state"]["x"]] == pytest.approx([1e4, 1500, 1500])
     assert len(orbit["states"]["E"]) == len(orbit["times"])
+
+
+def test_a_sign_that_the_output_cannot_hold_is_no_crash(tmp_path, monkeypatch):
+    text = own_models.model_file({"x": ("1 - x", 1, (0, 2))}, {"a": 1}) + '\n[equilibria]\n"λ" = ["x"]\n'
+    (tmp_path / "m.toml").write_text(text, encoding="utf-8")
+    monkeypatch.setattr("sys.stdout", output := io.TextIOWrapper(io.BytesIO(), encoding="cp1252"))
+    assert main(["equilibria", str(tmp_path / "m.toml")]) == 0
+    assert rb"\u03bb" in output.buffer.getvalue()

@@ -33,7 +33,8 @@ def uploaded(text, **local):
 def test_the_checks_are_a_click_further_in_and_need_no_new_fit():
     visit = uploaded(table())
     assert "The fit is sound" in visit.shown("data-verdict")
-    assert "not taken to be unfished in 1990" in visit.shown("data-verdict")
+    assert "2024 is unclear" in visit.shown("data-verdict")  # it lies at the corner of the four quarters
+    assert "stock in 1990 was estimated too" in visit.shown("data-verdict")
     assert set(visit.figures) == {"fit-stock", "fit-kobe", "fit-catch"}
     assert set(visit.draw(checking=True).figures) > {"fit-one-step", "fit-peels", "fit-hindcasts"}
     assert visit.shown("data-checks").count('"passed"') == 7

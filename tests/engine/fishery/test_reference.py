@@ -224,3 +224,14 @@ def test_both_stages_are_fished_where_that_is_best():
     model = own_model(text, {"g": 0, "h": 0}, {"stock": "x", "harvests": ["g", "h"]}, time="discrete")
     msy = reference_points(model, {}).points["msy"]
     assert (msy.state["x"], msy.state["y"], msy.catch) == approx((0.55, 0.5, 0.55**2 + 0.125), rel=1e-6)
+
+
+def test_a_stock_that_a_predator_pins_has_its_msy_where_the_predator_starves():
+    model = own_model(
+        {"x": ("x*(1 - x/K) - x*y/(4 + x) - E*x", 5), "y": ("x*y/(4 + x) - y/2", 1)},
+        {"K": 10, "E": 0.1, "p": 1, "c": 0.5},
+        {"stock": "x", "competitor": "y", "effort": "E", "price": "p", "cost": "c", "catch": "E*x"},
+    )
+    points = reference_points(model, {"K": 10, "E": 0.1, "p": 1, "c": 0.5}).points
+    for name in ("msy", "mey", "optimal"):
+        assert (points[name].stock, points[name].effort, points[name].catch) == exact((4, 0.6, 2.4))
