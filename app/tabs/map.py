@@ -212,40 +212,44 @@ def _table(picture: Picture, names: Names) -> Table:
 
 
 def _points(view: View, found: CurveMap) -> Node:
-    axes, discrete, hidden = (
-        (found.x.name, found.y.name),
-        view.model.discrete,
-        view.option("hidden-curves", False),
-    )
-    rows: list[list[Any]] = []
-    narrow = view.display.narrow
-    curves: dict[str, list[BifurcationCurve]] = {}
-    for curve in (each for each in found.curves if each.changes_stability or hidden):
-        curves.setdefault(bifurcation_name(curve, discrete=discrete), []).append(curve)
-    for name, alike in curves.items():
-        meaning = curve_meaning(alike, bool(view.model.period))
-        rows.append([*_described(_("Curve: {kind}", kind=name), meaning, narrow), None, None, None])
-    for point in found.bifurcations:
-        if point.feasible:
-            edits = {view.scenario.path_of(name): point.parameters[name] for name in axes}
-            place = [cell(number(point.parameters[name], 7), numeric=True) for name in axes]
-            go = button_cell(button(_("Go there"), edits=edits, look="quiet"))
-            name, _short, meaning = special_point_words(point, view.model.iterated)
-            rows.append([*_described(name, meaning, narrow), *place, go])
+    tables = [each for each in (_curves_table(view, found), _special_points_table(view, found)) if each]
     warning = note(text, "warning") if (text := partial_warning(found.partial_reasons)) else None
-    if not rows:
+    if not tables:
         return warning if found.partial else hint(_("No curve of tipping points was found in this range."))
-    headings = [_("Kind"), *([] if narrow else [_("What happens")]), *map(view.names.title, axes), _("Set")]
-    width = None if len(rows) > len(curves) else -3
-    return [
-        data_table(_("Curves and special points"), headings[:width], [row[:width] for row in rows]),
-        warning,
+    return [*tables, warning]
+
+
+def _curves_table(view: View, found: CurveMap) -> Node:
+    curves: dict[str, list[BifurcationCurve]] = {}
+    for curve in found.curves:
+        if curve.changes_stability or view.option("hidden-curves", False):
+            curves.setdefault(bifurcation_name(curve, discrete=view.model.discrete), []).append(curve)
+    rows = [
+        _described(view, name, curve_meaning(alike, bool(view.model.period)))
+        for name, alike in curves.items()
     ]
+    return data_table(_("Curve"), _headings(view, _("Curve")), rows) if rows else None
 
 
-def _described(name: str, meaning: str, narrow: bool) -> list[Any]:
+def _special_points_table(view: View, found: CurveMap) -> Node:
+    axes, rows = (found.x.name, found.y.name), []
+    for point in (each for each in found.bifurcations if each.feasible):
+        edits = {view.scenario.path_of(name): point.parameters[name] for name in axes}
+        place = [cell(number(point.parameters[name], 7), numeric=True) for name in axes]
+        go = button_cell(button(_("Go there"), edits=edits, look="quiet"))
+        name, _short, meaning = special_point_words(point, view.model.iterated)
+        rows.append([*_described(view, name, meaning), *place, go])
+    headings = [*_headings(view, _("Special point")), *map(view.names.title, axes), _("Set")]
+    return data_table(_("Special point"), headings, rows) if rows else None
+
+
+def _headings(view: View, first: str) -> list[str]:
+    return [first] if view.display.narrow else [first, _("What happens")]
+
+
+def _described(view: View, name: str, meaning: str) -> list[Any]:
     """A phone has no room for a column of sentences."""
-    return [cell(name, detail=meaning)] if narrow else [name, meaning]
+    return [cell(name, detail=meaning)] if view.display.narrow else [name, meaning]
 
 
 def _click(view: View, click: Any) -> Scenario | None:

@@ -12,6 +12,7 @@ from app.wording.undetermined import why_undetermined
 from bionomic.wording.seasons import repetition
 from engine.dynamics.results import Equilibrium, Fate, Portrait, Regime, Trajectory
 from engine.fishery.long_run import from_fate
+from engine.model.latex import symbol_text
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,8 @@ def _sizes(point: Equilibrium, names: Names) -> str:
     main = [name for name in sizes if roles and name in (roles.stock, roles.effort)]
     said = [names.quantity(name, *sizes[name]) for name in (main if len(main) == 2 else list(sizes)[:4])]
     # In Spanish, "x = 0 and y = 0" would read "x = 0 y y = 0".
-    return "; ".join(said) if all("=" in each for each in said) else listing(said)
+    symbols = tuple(f"{symbol_text(name)}{space}" for name in sizes for space in " \u00a0")
+    return "; ".join(said) if all(each.startswith(symbols) for each in said) else listing(said)
 
 
 def recovery(fate: Fate, names: Names) -> list[str]:

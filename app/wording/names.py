@@ -56,6 +56,8 @@ class Names:
             return _("{amount} of {what}", amount=f"{size}\u00a0{self.unit(name)}", what=self.phrase(name))
         if self.model.fishery and self.label(name) != symbol_text(name):
             return f"{self.phrase(name)}\u00a0{size}"
+        if high is not None and size != number(value):
+            return _("{state} from {low} to {high}", state=symbol_text(name), low=value, high=high)
         return f"{symbol_text(name)}\u00a0=\u00a0{size}"
 
     @property
