@@ -17,6 +17,7 @@ from engine.model import Axis
 
 TIME = "time axis"  # no state can have this name
 _UNDERFLOW = 1e-300
+_MANY_SAMPLES, _LEAP = 500, 0.3  # a leap is this share of a state's range
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,13 @@ class Space:
         return {"symbol": shape, "size": self.style.size(0.55 * size), "color": colour}
 
 
+def skips_turns(run: Trajectory) -> bool:
+    """A run of very many turns keeps few samples of each. Lines between those would cut across its loops."""
+    moves = np.diff(run.states, axis=0)
+    size = np.ptp(run.states, axis=0)
+    return len(moves) > _MANY_SAMPLES and np.mean((np.abs(moves) > _LEAP * size).any(axis=1)) > 0.5
+
+
 def trajectory_traces(space: Space, runs: Sequence[Trajectory], *, paths: bool = True) -> list[Trace]:
     traces = []
     for index, run in enumerate(runs):
@@ -84,6 +92,8 @@ def trajectory_traces(space: Space, runs: Sequence[Trajectory], *, paths: bool =
         if space.names.model.discrete:
             look = {"mode": "lines+markers", "line": space.line(colour, width=0.5)}
             look["marker"] = {"color": colour, "size": space.style.size(2.5 if space.solid else 5)}
+        elif skips_turns(run):
+            look = {"mode": "markers", "marker": {"color": colour, "size": space.style.size(2)}}
         group = {"name": name, "legendgroup": name}
         if paths:
             traces.append(space.trace(run.states, run.times, showlegend=False, **group, **look))

@@ -9,7 +9,14 @@ import numpy as np
 from app.figures.arrays import packed
 from app.figures.cells import cell_marks, cell_traces, numbered
 from app.figures.frames import framed_axis, scene
-from app.figures.orbits import Space, cycle_trace, equilibrium_traces, listed_once, trajectory_traces
+from app.figures.orbits import (
+    Space,
+    cycle_trace,
+    equilibrium_traces,
+    listed_once,
+    skips_turns,
+    trajectory_traces,
+)
 from app.figures.regimes import regime_fills, safest_first
 from app.figures.style import Figure, Trace, escaped, translucent, wrapped
 from app.language import _
@@ -64,7 +71,7 @@ def solid_figure(space: Space, contents: Contents) -> Figure:
         space.trace(run.states, run.times, line=space.line(style.shadow, width=1), hoverinfo="skip")
         | {"z": packed(np.full(len(run.times), floor.value(-0.015))), "hovertemplate": None}
         for run in contents.runs
-        if not space.names.model.discrete
+        if not (space.names.model.discrete or skips_turns(run))
     ]
     return style.figure(
         listed_once([*_orbits(space, contents), *shadows]),
