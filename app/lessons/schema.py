@@ -1,7 +1,7 @@
 """A lesson as data. Its texts are English, and the catalogues translate them.
 
 A text may hold `[words](key)` for a term of the glossary, and `{name}` for a number: a fact, a parameter of
-the scene, or `new_` and a parameter after the change. `{name:4}` shows four digits of a fact. Conditions
+the scene, or `new_` and a parameter after the change. `{name:4}` rounds a fact to four digits. Conditions
 and formulas use the same names.
 """
 
@@ -62,6 +62,7 @@ class Lesson:
     closing: str
     closing_minutes: int
     steps: tuple[Step, ...]
+    judged: bool = False  # whether the banner keeps the manager's verdict, or only describes the plots
 
     @property
     def minutes(self) -> int:

@@ -21,6 +21,7 @@ p {{ margin: 0.45em 0; }}
 .status.safe {{ border-color: #14724a; background: #e3f4eb; }}
 .status.caution {{ border-color: #8a5600; background: #fdf3dc; }}
 .status.danger {{ border-color: #b3361b; background: #fbe9e4; }}
+p.status {{ break-inside: avoid; }}
 .status p {{ margin: 0.2em 0; }}
 .headline {{ font-size: 1.15em; font-weight: 650; }}
 h1.part {{ margin-top: 2em; break-before: page; font-size: 1.4em; }}
@@ -81,8 +82,9 @@ class Document:
         lines = f'<p class="headline">{escape(word.upper())}. {escape(headline)}</p><p>{escape(details)}</p>'
         self._parts.append(f'<div class="status {look}">{lines}</div>')
 
-    def fact(self, label: str, text: str) -> None:
-        self._parts.append(f"<p><strong>{escape(label)}.</strong> {escape(text)}</p>")
+    def fact(self, label: str, text: str, look: str = "") -> None:
+        marked = f' class="{look}"' if look else ""
+        self._parts.append(f"<p{marked}><strong>{escape(label)}.</strong> {escape(text)}</p>")
 
     def wide_figure(self, title: str, figure: Figure) -> None:
         picture = drawn(figure, title, 210, 680)

@@ -6,8 +6,11 @@ from app.components.layout import note
 from app.components.plot import job_status
 from app.components.widgets import Node, widget
 from app.language import _
+from app.lessons import lesson_named
 from app.page import Panel, View
+from app.scenario import Scenario
 from app.serving import runtime
+from app.tabs import learn
 from app.tabs.manage.desk import MODELS_JOB, PLOTTING_TABS, VERDICT_JOB, Desk
 from app.wording import long_run
 from app.wording.fitting import doubt_text
@@ -32,21 +35,39 @@ def _banner(status: str, icon: str, label: str, headline: str, *details: Node) -
 
 
 def _regime(view: View) -> Regime | None:
-    if not view.jobs.at_rest():
+    """What other starts lead to. It would answer a lesson's question, so there it waits for the check."""
+    lesson = view.scenario.sections.lesson
+    if not view.jobs.at_rest() or (lesson and not lesson.checked):
         return None
     return runtime().compute(regime_at, view.model, view.parameters, threshold=view.scenario.threshold)
 
 
 def _description(view: View) -> Node:
-    """A model without fishery roles gets no judgement."""
     said = long_run.described(view.portrait, _regime(view), view.names, view.scenario.threshold)
     return _banner("unjudged", said.icon, "", said.headline, html.P(" ".join(said.details)))
 
 
-def _judgement(view: View) -> Node:
-    working = _("Working out where this fishery is heading…")
-    if view.scenario.tab != "manage" and view.jobs.is_hurried():
+def _is_taught(scenario: Scenario) -> bool:
+    """Most lessons are about the run without chance. BMSY and risks would answer or contradict them."""
+    lesson, policy = scenario.sections.lesson, scenario.sections.policy
+    if lesson is None or lesson_named(lesson.id).judged:
+        return False
+    return not (policy and (scenario.tab == "manage" or left_out(scenario.model, policy, seasonal=True)))
+
+
+def _answer(view: View) -> Node:
+    scenario, working = view.scenario, _("Working out where this fishery is heading…")
+    if scenario.tab == "learn":
+        headline, detail = learn.introduction()
+        return _banner("unjudged", "book", "", headline, html.P(detail))
+    if not scenario.model.fishery:
+        return _description(view)
+    if scenario.tab != "manage" and view.jobs.is_hurried():
         return _banner("undetermined", "question", _("Checking"), working)
+    return _description(view) if _is_taught(scenario) else _judgement(view, working)
+
+
+def _judgement(view: View, working: str) -> Node:
     desk = Desk(view)
     found, jobs = desk.verdict, view.jobs
     stuck = job_status(
@@ -79,6 +100,10 @@ def _judgement(view: View) -> Node:
 def _policy_notes(view: View) -> Node:
     scenario, policy = view.scenario, view.scenario.sections.policy
     missing = left_out(scenario.model, policy, seasonal=True)
+    if (lesson := scenario.sections.lesson) and not missing:
+        controls = lesson_named(lesson.id).step(lesson.step).controls
+        if {path.split(".")[1] for path in controls if path.startswith("policy.")} == set(policy.starts):
+            return None  # the step itself hands over this lever
     there = (
         long_run.described(view.portrait, None, view.names, scenario.threshold).headline if missing else ""
     )
@@ -89,7 +114,7 @@ def _draw(view: View) -> None:
     scenario = view.scenario
     if scenario.tab != "data":  # that tab has a banner of its own
         try:
-            view.put("verdict-text", _judgement(view) if scenario.model.fishery else _description(view))
+            view.put("verdict-text", _answer(view))
         except NotCompiledYetError:
             waiting = _("The verdict follows once the solvers are compiled.")
             view.put("verdict-text", _banner("undetermined", "question", _("Checking"), waiting))

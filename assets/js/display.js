@@ -27,6 +27,7 @@
     projector: query.get("projector") === "1",
     embed: query.get("embed") === "1",
     view: query.get("view"), // the one plot that is embedded
+    parameters: query.get("sliders") === "1", // in a lesson, all of them are out
     webgl: hasWebGL(),
     narrow: narrow.matches,
   };

@@ -1,7 +1,7 @@
 // The frame of an open lesson, and where the reader's eye and keyboard go as it moves on.
 (({ h, state, useWatch, classes }, widgets) => {
   // On a phone it is a sheet over the foot of the screen, which folds down to its first line.
-  function LessonFrame({ where, title, children: [tools, body] }) {
+  function Frame({ where, title, children: [tools, body] }) {
     const [open, setOpen] = React.useState(true);
     const narrow = useWatch(() => state.display.narrow);
     React.useEffect(() => void scrollTo(0, 0), []); // each step is built afresh, and starts at the top
@@ -45,6 +45,9 @@
   bionomic.stepAddress = (lesson, step) =>
     `${location.origin}${location.pathname}?${new URLSearchParams({ lesson, step, lang: state.language })}`;
   const StepLink = ({ label, lesson, step }) => h("a", { href: bionomic.stepAddress(lesson, step) }, label);
+
+  // One embedded plot stands alone, even if it was taken from a lesson.
+  const LessonFrame = (props) => (state.display.embed && state.display.view ? null : h(Frame, props));
 
   Object.assign(widgets, { LessonFrame, Arrival, StepLink });
 })(bionomic, bionomic_widgets);

@@ -43,7 +43,13 @@ _MOST_OFFERED = 3
 
 
 def key(view: View) -> object:
-    return model_key(view), framing.chosen_view(view), framing.shown_states(view), view.model.period
+    shown = framing.chosen_view(view), framing.shown_states(view)
+    return model_key(view), shown, view.model.period, _annotated(view)
+
+
+def _annotated(view: View) -> bool:
+    """A lesson's students are spared the mathematical fine print: domains, sectors and rough edges."""
+    return view.scenario.sections.lesson is None
 
 
 def layout(view: View) -> Node:
@@ -58,7 +64,8 @@ def layout(view: View) -> Node:
         )
         help = _("Widen the view to every equilibrium and cycle.")
         tools.append(toggle("options.everything", _("Wide view"), help=help))
-    titles = {"basins": _("Where starts lead")} | ({"plane": _("Phase plane")} if count == 2 else {})
+    titles = {"basins": _("Where starts lead"), "line": _("Phase line")}
+    titles |= {"plane": _("Phase plane")} if count == 2 else {}
     hints = {
         "solid": _("Drag to turn it; Ctrl and the wheel zoom. In a flat view, a click adds a start."),
         "basins": _(
@@ -84,7 +91,8 @@ def _terms(view: View, kind: str) -> dict[str, str]:
     if kind == "basins":
         return {"basin": _("Basins")} | ({"separatrix": _("Separatrix")} if planar else {})
     if kind == "plane" and planar:
-        return {"nullcline": _("Nullclines")} | ({"invariant": _("Invariant")} if view.model.domain else {})
+        bounded = view.model.domain and _annotated(view)
+        return {"nullcline": _("Nullclines")} | ({"invariant": _("Invariant")} if bounded else {})
     return {}
 
 
@@ -113,13 +121,17 @@ def draw(view: View, whole: EquilibriumSet | None, cycles: Sequence[Cycle]) -> l
     equilibria = [e for e in found if e.feasible or view.option("infeasible", False)]
     contents = Contents(portrait.trajectories, equilibria, cycles)
     space = Space(framing.axes(view, cycles), view.names, view.style)
-    remarks = [r for r in view.model.remarks if holds(view.model, r.when, view.parameters)]
+    remarks = [
+        r for r in view.model.remarks if _annotated(view) and holds(view.model, r.when, view.parameters)
+    ]
     notes = [_remark(view, remark) for remark in remarks]
     if kind == "line":
         _draw_line(view, space.axes[0], contents)
         return notes
     # The flow's arrows, its nullclines and what it keeps within a domain all change through the year.
-    domain = None if view.model.period else declared_domain(view.model, view.parameters)
+    domain = (
+        None if view.model.period or not _annotated(view) else declared_domain(view.model, view.parameters)
+    )
     summary = _("Trajectories, equilibria and cycles against {axes}.", axes=listing(space.titles))
     if kind == "solid":
         view.plot(
@@ -165,7 +177,7 @@ def _beyond_view(places: Sequence[int], cycles: Sequence[Cycle]) -> Node:
 
 def _backdrop(view: View, remarks: Sequence[Remark], domain: Domain | None) -> Backdrop:
     model = view.model
-    if len(model.states) != 2:
+    if len(model.states) != 2 or not _annotated(view):
         return Backdrop()
     kinds = compiled(model).system.kinds[:2]
     rough = [name for name, kind in zip(model.state_names, kinds, strict=True) if kind == SINGULAR]

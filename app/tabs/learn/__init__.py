@@ -35,15 +35,18 @@ def _lesson_card(order: int, id: str) -> Node:
     )
 
 
-def _layout(view: View) -> Node:
-    introduction = _(
+def introduction() -> tuple[str, str]:
+    """It takes the verdict's place, since the list is about no scenario."""
+    return _("Choose a lesson."), _(
         "Each lesson sets up the dashboard, asks you to predict, lets you try, and checks your answer "
         "against the calculation. It takes about 15 minutes alone, or 45 in class."
     )
-    return [
-        html.P(introduction, className="lesson-introduction"),
-        html.Div([_lesson_card(order, id) for order, id in enumerate(LESSONS, 1)], className="lesson-cards"),
-    ]
+
+
+def _layout(view: View) -> Node:
+    return html.Div(
+        [_lesson_card(order, id) for order, id in enumerate(LESSONS, 1)], className="lesson-cards"
+    )
 
 
 TAB = Tab(

@@ -16,7 +16,8 @@ from engine.model.evaluation import evaluate, holds
 SECONDS = 15  # for one measurement; this keeps it among the quick jobs
 TERM = re.compile(r"\[([^\]]+)\]\(([\w-]+)\)")
 _GAP = re.compile(r"\{(\w+)(?::(\d))?\}")
-_UNBROKEN = re.compile(r" (?=[=−×] )|(?<=[=−×]) |(?<=\d) (?=t\b)")  # within a formula, or before a unit
+# Spaces within a formula or a number, or before a unit.
+_UNBROKEN = re.compile(r" (?=[=−×] )|(?<=[=−×]) |(?<=\d) (?=t\b|[%€]|\d{3}\b)")
 
 # Given "before" or "after" and what to measure; returns None while there is no result.
 Measurer = Callable[[str, Experiment, Mapping[str, Probe]], Readings | None]
@@ -85,7 +86,8 @@ class Results:
 
         def written(gap: re.Match[str]) -> str:
             if gap[1] in self.facts:
-                return number(self.facts[gap[1]], int(gap[2] or 3))
+                value, digits = self.facts[gap[1]], int(gap[2] or 3)
+                return number(float(f"{value:.{digits}g}") if gap[2] else value, digits)
             return number(self.inputs[gap[1]], 5) if gap[1] in self.inputs else "…"
 
         return _UNBROKEN.sub("\u00a0", _GAP.sub(written, model_text(text)))
@@ -107,7 +109,7 @@ def results_of(id: str, place: int, measurer: Measurer) -> Results:
     if formulas and not (facts and all(map(math.isfinite, facts.values()))):
         return Results(step, scene, None, inputs, facts)
     worked = {
-        path: float(f"{evaluate(scene.model, text, inputs | facts):.10g}") for path, text in formulas.items()
+        path: float(f"{evaluate(scene.model, text, inputs | facts):.7g}") for path, text in formulas.items()
     }
     changed = edited(scene, {**step.change, **worked})
     inputs |= {f"new_{name}": value for name, value in changed.effective.parameters.items()}

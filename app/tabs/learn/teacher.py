@@ -99,13 +99,13 @@ def _step(page: Document, place: int, found: Results) -> None:
     page.heading(_step_title(place, step.title))
     page.paragraph(found.plain(step.text))
     options = " / ".join(found.plain(choice.text) for choice in step.choices)
-    page.paragraph(f"{_('Predict')}: {found.plain(step.question)} {f'({options})' if options else ''}")
-    page.paragraph(f"{_('Try it')}: {found.plain(step.task)}")
+    page.fact(_("Predict"), f"{found.plain(step.question)} {f'({options})' if options else ''}")
+    page.fact(_("Try it"), found.plain(step.task))
     if (answer := found.answer) is None:
         page.paragraph(_("The answer has not been calculated."), "warning")
     else:
         text = found.answer_text(answer)
         if step.estimate:
             text = _("{answer}, to within {share}", answer=text, share=percent(step.estimate.tolerance))
-        page.paragraph(f"{_('Answer')}: {text}. {found.plain(step.explanation)}", "caveat")
-    page.paragraph(f"{_('For the teacher')}: {found.plain(step.teacher)}")
+        page.fact(_("Answer"), f"{text}. {found.plain(step.explanation)}", "status")
+    page.fact(_("For the teacher"), found.plain(step.teacher))

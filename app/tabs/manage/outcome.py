@@ -99,6 +99,8 @@ def draw(desk: Desk) -> None:
     summary = words.outcome_text(run, baseline, desk.names)
     if baseline:
         summary = f"{summary} {words.fleets_text(run, baseline, desk.names)}".strip()
+    if advised and summary:  # beneath the advice, these figures would be taken for its result
+        summary = _("The advice is not applied yet. {outcome}", outcome=summary)
     view.put("manage-lead", lead(summary))
     view.put(
         "manage-notes",

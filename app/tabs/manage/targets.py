@@ -33,7 +33,8 @@ def reference_table(desk: Desk, references: References) -> tuple[list[Any], list
             columns[names.title(name)] = [point.state[name] for point in points]
     for index, name in enumerate(roles.harvests):
         columns[titled(names.label(name), names.unit(name))] = [point.harvests[index] for point in points]
-    for key, label in (("effort", _("Effort")), ("catch", _("Catch")), ("profit", _("Profit"))):
+    landed = _("Yield") if roles.harvests else _("Catch")  # the stages' harvests, each at its own value
+    for key, label in (("effort", _("Effort")), ("catch", landed), ("profit", _("Profit"))):
         if any(getattr(point, key) is not None for point in points):
             columns[titled(label, desk.unit(key))] = [getattr(point, key) for point in points]
     if any(point.tax is not None for point in points):
@@ -105,7 +106,9 @@ def _tax_buttons(references: References) -> Node:
 
 def draw(desk: Desk) -> None:
     view, references = desk.view, desk.references
-    msy = references.points.get("msy") if references else None
+    # A lesson's students read the answer off the yield diagram: it comes first, and without the Kobe plot.
+    taught = desk.scenario.sections.lesson is not None
+    msy = references.points.get("msy") if references and not taught else None
     figure = yield_plot(desk, references) if references else None
     ways = [("effort", _("By effort")), ("stock", _("By stock"))]
     tools = choice(
@@ -129,15 +132,16 @@ def draw(desk: Desk) -> None:
         "manage-plots",
         [frame for frame, wanted in zip(frames, (figure, msy), strict=True) if wanted or not references],
     )
+    place = "manage-below" if taught else "manage-lead"
     if references is None:
-        view.put("manage-lead", card(_("Reference points"), job_status(REFERENCE_JOB)))
+        view.put(place, card(_("Reference points"), job_status(REFERENCE_JOB)))
         return
     notes = " ".join(words.reference_notes(references, desk.names))
     table = (
         data_table(_("Reference points"), *reference_table(desk, references)) if references.points else None
     )
     view.put(
-        "manage-lead",
+        place,
         card(
             _("Reference points"), table, html.P(notes, className="manage-summary"), _tax_buttons(references)
         ),

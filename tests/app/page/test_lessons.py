@@ -5,13 +5,17 @@ from functools import cache
 
 import pytest
 
+from app.figures.orbits import skips_turns
 from app.language import speaking
 from app.lessons import LESSONS, lesson_named
+from app.page import View
 from app.scenario import edited, from_link, from_preset, to_link
+from app.shell import verdict
 from app.tabs.learn.marking import TERM, results_of, scene_of
 from app.tabs.learn.teacher import teachers_page
 from app.wording.glossary import TERMS
 from engine.budget import Budget
+from engine.dynamics.trajectories import simulate
 from engine.errors import InputError
 from engine.experiments import Readings, measure
 from tests.support.lesson_answers import ANSWERS
@@ -47,7 +51,7 @@ def test_a_teachers_page_plans_45_minutes_and_answers_every_step(id):
         page = teachers_page(lesson, results, "http://school.example/").decode()
     assert "Plan para 45 minutos" in page and '<html lang="es">' in page
     assert (
-        page.count("Respuesta: ")
+        page.count("<strong>Respuesta.</strong>")
         == page.count(f">http://school.example/?lesson={id}&amp;")
         == len(ANSWERS[id])
     )
@@ -106,6 +110,27 @@ def test_an_address_opens_a_step_or_says_what_is_wrong_with_it(visit):
     page.ask({"action": "query", "value": {"lesson": "competition", "step": "2"}}, {"action": "lesson-check"})
     assert page.scenario == scene_of("competition", 2)
     assert page.reply["rejected"][""] == "Make a prediction first."
+
+
+def test_the_banner_gives_no_answer_away_and_judges_only_where_the_lesson_is_about_risk(monkeypatch):
+    monkeypatch.setattr(verdict, "_judgement", lambda *_: "judged")
+
+    def banner(scenario):
+        verdict.PANEL.draw(view := View(scenario))
+        return str(view.parts["put:verdict-text"])
+
+    largest_catch = scene_of("open-access", 3)
+    assert "settles at 3,000" in banner(largest_catch) and "5,000" not in banner(largest_catch)
+    assert "collapse" not in banner(scene_of("schooling", 1))
+    assert banner(scene_of("choosing-a-policy", 3)) == "judged"
+    assert banner(edited(largest_catch, {"tab": "manage", "policy.quota.quota": 900})) == "judged"
+    assert "Choose a lesson." in banner(edited(from_preset("gause"), {"tab": "learn"}))
+
+
+def test_a_run_of_a_thousand_turns_is_not_drawn_as_chords_across_its_loop():
+    scene = scene_of("slow-spiral", 2)
+    short, long = (simulate(scene.model, scene.parameters, scene.starts[0], span) for span in (200, 8000))
+    assert skips_turns(long) and not skips_turns(short)
 
 
 def test_the_teachers_page_speaks_the_browsers_language(web):
