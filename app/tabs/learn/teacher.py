@@ -70,10 +70,10 @@ def teachers_page(lesson: Lesson, results: list[Results], home: str, *, waiting:
         )
     )
     page.table([_("Minutes"), _("Activity")], _plan(lesson))
+    page.paragraph(_("The answers and their numbers were calculated from the model's equations."), "small")
     for place, found in enumerate(results, 1):
         _step(page, place, found)
         page.link(f"{home}?lesson={lesson.id}&step={place}&lang={language()}")
-    page.paragraph(_("The answers and their numbers were calculated from the model's equations."), "small")
     return page.html()
 
 
