@@ -7,6 +7,9 @@ from app.language import _, speaking
 from app.scenario import TAB_IDS, edited, from_preset
 from app.tabs.learn.marking import scene_of
 from tests.support.dashboard import LAPTOP, PHONE, dashboard
+from tests.support.sweeps import sampled
+
+SCREENS = {"light": (LAPTOP, "en"), "dark": (PHONE, "es")}
 
 
 def tour(d):
@@ -36,6 +39,19 @@ def tour(d):
     yield "teacher's page"
 
 
+def further_tour(d):
+    """The views that take long to calculate."""
+    for tab in ("explore", "tipping", "map", "manage"):
+        d.open(edited(from_preset("gordon-schaefer"), {"policy.season.closed": 0.3, "tab": tab}))
+        yield f"{tab} with seasons"
+    for tab in ("tipping", "map"):
+        d.show(edited(from_preset("depensation"), {"tab": tab}))
+        assert _("Heteroclinic orbit") in d.page.locator("#tab").inner_text()
+        yield f"{tab} with a connecting orbit"
+    d.show(edited(from_preset("juvenile-adult"), {"tab": "map"}))
+    yield "map of periods"
+
+
 def faults(page):
     report = Axe().run(page, options={"resultTypes": ["violations"]}).response
     grave = [each for each in report["violations"] if each["impact"] in ("serious", "critical")]
@@ -44,12 +60,10 @@ def faults(page):
     return found + [f"scrolls sideways by {overflow} px"] * (overflow > 0)
 
 
-@pytest.mark.parametrize(
-    ("theme", "viewport", "language"),
-    [pytest.param("light", LAPTOP, "en", marks=pytest.mark.sweep), ("dark", PHONE, "es")],
-    ids=["light", "dark"],
-)
-def test_no_view_has_a_grave_fault_or_scrolls_sideways(browser, server, theme, viewport, language):
+@pytest.mark.parametrize("views", sampled([tour, further_tour], tour))
+@pytest.mark.parametrize("theme", sampled(SCREENS, "dark"))
+def test_no_view_has_a_grave_fault_or_scrolls_sideways(browser, server, views, theme):
+    viewport, language = SCREENS[theme]
     with (
         dashboard(
             browser, server, viewport, webgl=theme == "light", color_scheme=theme, locale=language
@@ -57,7 +71,7 @@ def test_no_view_has_a_grave_fault_or_scrolls_sideways(browser, server, theme, v
         speaking(language),
     ):
         found = {}
-        for name in tour(d):
+        for name in views(d):
             found[name] = faults(d.page)
             assert d.page.locator("html").get_attribute("lang") == language
             for plot in d.page.locator(".plot:not(.stale) .plot-canvas").all():
