@@ -14,7 +14,7 @@ from engine.model.compiled import is_compiled
 from engine.runtime import Runtime, Settings
 from tests.support.own_models import model_file
 from tests.support.page_client import PageClient
-from tests.support.programs import Server, eventually
+from tests.support.programs import Server, eventually, held_still
 from tests.support.visitor import Visitor
 
 SCHOOL, OFFICE = "192.0.2.1", "192.0.2.2"  # only ever named in a header
@@ -22,7 +22,7 @@ SCHOOL, OFFICE = "192.0.2.1", "192.0.2.2"  # only ever named in a header
 
 @pytest.fixture(scope="module")
 def site():
-    with Server({"BIONOMIC_PROXIES": "1"}) as started:
+    with Server({"BIONOMIC_PROXIES": "1", "BIONOMIC_HEAVY_WORKERS": "1"}) as started:
         yield started
 
 
@@ -38,25 +38,28 @@ def leave(pages):
 def test_a_class_fits_behind_one_address_and_a_crowd_is_told_to_wait(site):
     def ask_for_a_map(number, address):
         changes = {"tab": "map", "options.fine": True, "parameters.r": 0.5 + number / 1000}
-        page = Visitor(site, edited(from_preset("competition"), changes), address)
+        page = Visitor(site, edited(from_preset("gordon-schaefer"), changes), address)
         page.ask()
         for waiting in pupils if number % 8 == 0 else ():
             waiting.poll()  # or its job would be dropped as abandoned
         return page
 
     pupils = []
-    for number in range(30):
-        pupils.append(ask_for_a_map(number, SCHOOL))
-    assert not any(map(busy_jobs, pupils))
-    while not busy_jobs(pupils[-1]):
-        pupils.append(ask_for_a_map(len(pupils), SCHOOL))
-        assert len(pupils) < 70
-    late = pupils.pop()
-    assert "busy" in busy_jobs(late)[0]["text"] and late.reply["poll"]
-    assert late.slide("parameters.r", 0.9)["problem"] is None and late.text("verdict-text")
+    pupils.append(ask_for_a_map(0, SCHOOL))
+    eventually(lambda: len(site.job_processes()) == 2)
+    with held_still(site.job_processes()):
+        for number in range(1, 30):
+            pupils.append(ask_for_a_map(number, SCHOOL))
+        assert not any(map(busy_jobs, pupils))
+        while not busy_jobs(pupils[-1]):
+            pupils.append(ask_for_a_map(len(pupils), SCHOOL))
+            assert len(pupils) < 70
+        late = pupils.pop()
+        assert "busy" in busy_jobs(late)[0]["text"] and late.reply["poll"]
+        assert late.slide("parameters.r", 0.9)["problem"] is None and late.text("verdict-text")
 
-    elsewhere = ask_for_a_map(100, OFFICE)
-    assert not busy_jobs(elsewhere)
+        elsewhere = ask_for_a_map(100, OFFICE)
+        assert not busy_jobs(elsewhere)
     leave(pupils)
     eventually(lambda: late.ask() and not busy_jobs(late))
     leave([late, elsewhere])

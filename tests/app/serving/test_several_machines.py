@@ -3,7 +3,7 @@
 import itertools
 import math
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -19,7 +19,7 @@ from engine.runtime.redis_store import RedisStore
 from tests.support import tasks
 from tests.support.known_map import check_map, map_data, new_map
 from tests.support.page_client import PageClient
-from tests.support.programs import Redis, eventually
+from tests.support.programs import Redis, eventually, held_still
 from tests.support.sample_site import Site, job_worker
 from tests.support.sweeps import sampled
 from tests.support.tasks import runs
@@ -65,15 +65,8 @@ def under_way(cluster, page, task, **more):
         page.ask(**more)
         return next((worker for worker in cluster.workers if jobs_under_way(task, worker)), None)
 
-    held = [process for worker in cluster.workers for process in worker.family()[1:]]
-    try:
-        for process in held:
-            process.suspend()
+    with held_still([process for worker in cluster.workers for process in worker.family()[1:]]):
         yield eventually(claimed, interval=0.2)
-    finally:
-        for process in held:
-            with suppress(psutil.NoSuchProcess):
-                process.resume()
 
 
 @pytest.mark.parametrize("tab", sampled(["explore", "tipping", "manage"], "manage"))
