@@ -70,7 +70,7 @@ def stability_cell(stable: bool | None) -> dict[str, Any]:
     if stable is None:
         return cell(_("Undecided"), help=explanation("undecided"), mark="◐")
     if stable:
-        return cell(_("Stable"), help=explanation("stable"), mark="●", tone="good")
+        return cell(_("Stable"), help=explanation("stable"), mark="●")
     return cell(_("Unstable"), help=explanation("unstable"), mark="○")
 
 

@@ -68,6 +68,8 @@ def prospect(
         later, collapse, below = _after_the_horizon(case, years, later, floor, below)
     late = max(years // 2, last_change(case.policy))
     lasting = 1 - later.stock[0] / later.stock[1] if later.stock and later.stock[1] > 0 else 0.0
+    # Yearly means hide swings that take a year or less, but those of the seasons are judged apart.
+    times, path = (np.arange(len(means)), means) if has_seasons(case) else (run.times, stock)
     return Prospect(
         projection=run,
         today=float(stock[0]),
@@ -78,8 +80,8 @@ def prospect(
         long_run=later,
         collapse_time=collapse,
         below_limit_time=below,
-        arrival_time=_arrival(means, later),
-        swing=max(_swing(means[late : run.years_done]), lasting),
+        arrival_time=_arrival(means, later, times, path),
+        swing=max(_swing(path[(late <= times) & (times < run.years_done)]), lasting),
     )
 
 
@@ -127,11 +129,12 @@ def _after_the_horizon(
     return later, collapse, below
 
 
-def _arrival(means: Floats, later: LongRun) -> float | None:
+def _arrival(means: Floats, later: LongRun, times: Floats, path: Floats) -> float | None:
     if not later.stock or later.stock[0] != later.stock[1] or later.fate.collapses:
         return None
     away = np.flatnonzero(~(abs(means - later.stock[0]) <= ARRIVED * later.stock[0]))
-    year = int(away.max(initial=-1)) + 1
+    far_away = times[abs(path - later.stock[0]) > 2 * ARRIVED * later.stock[0]]
+    year = int(max(away.max(initial=-1), far_away.max(initial=-1))) + 1
     # A stock that only passes its level as the horizon ends has not arrived.
     return float(year) if year < 0.9 * len(means) else None
 

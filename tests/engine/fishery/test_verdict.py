@@ -9,13 +9,16 @@ from pytest import approx
 from engine.budget import Budget
 from engine.catalog import built_in
 from engine.dynamics.portrait import portrait
+from engine.fishery.prospect import prospect
 from engine.fishery.reference import reference_points
 from engine.fishery.risk import Uncertainty
 from engine.fishery.roles import without_economics
 from engine.fishery.schedule import Case
 from engine.fishery.verdict import first_look, judge, verdict
+from engine.model import read_model, write_model
 from tests.support.fisheries import RULE, STOCK_ONLY, case, own_model
 from tests.support.random_fisheries import faults, random_case
+from tests.support.systems import system
 
 CHANCE = Uncertainty(replicates=100)
 
@@ -115,3 +118,14 @@ def test_a_first_look_is_the_same_with_the_portraits_fate_and_with_yields_kept_f
     assert (without_economics(model, values) == values) == (name == "two-fleets")  # its mix answers to profit
     whole = reference_points(model, values).points["msy"]
     assert (alone.bmsy, alone.msy) == pytest.approx((whole.stock, whole.catch), rel=1e-5)
+
+
+@pytest.mark.parametrize(("damping", "arrival", "swings"), [(0.1, 14, False), (0.01, None, True)])
+def test_swings_within_a_year_are_not_hidden_by_its_mean(damping, arrival, swings):
+    # x = 1 + 0.4 exp(-d t) cos(2 pi t), which is 10% away for the last time at t = ln(4) / d.
+    fast = system(
+        {"x": ("-d*(x - 1) - w*y", 1.4, 0, 2), "y": ("w*(x - 1) - d*y", 0, -1, 1)},
+        {"d": damping, "w": 2 * math.pi},
+    )
+    ahead = prospect(case(read_model(write_model(fast) + '[fishery]\nstock = "x"')), 50, 0.2)
+    assert (ahead.arrival_time, ahead.swing > 0.3) == (arrival, swings)
