@@ -24,6 +24,10 @@ FIGURE_OF_EIGHT = system(
 TWO_HUMPS = system(  # at level 1/4
     {"x": "y", "y": "x^3 - x + y*(a - b^2 - y^2/2 - x^2/2 + x^4/4)"}, {"a": 0.1, "b": 0}
 )
+# The same at level `a`, with one hump higher than the other unless b = 0.
+TILTED_HUMPS = system(
+    {"x": "y", "y": "x^3 - x + b + y*(a - y^2/2 - x^2/2 + x^4/4 + b*x)"}, {"a": 0.1, "b": 0.1}
+)
 
 # At a = 1 a saddle and a node are born on the unit circle.
 SADDLE_NODE_ON_CYCLE = system(

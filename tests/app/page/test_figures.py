@@ -111,6 +111,13 @@ def test_the_declared_domain_is_judged(visit, preset, words):
     assert words in page.text("explore-notes")
 
 
+def test_a_connecting_orbit_is_marked_listed_and_drawn(visit):
+    page = visit(edited(from_preset("depensation"), {"tab": "tipping"})).settle()
+    (mark,) = named(figures(page)["diagram"], "Heteroclinic orbit")[0]["x"]
+    assert 1600 < mark < 2250  # between the presets that collapse and that swing
+    assert f"{mark:,.3f}" in page.text("tipping-table") and "gold line" in page.text("chosen-cycles")
+
+
 def test_the_anchovy_diagram_has_its_tipping_points_cycles_and_endings(visit):
     page = visit(from_preset("competition", "anchovy-tipping")).settle()
     drawn = figures(page)

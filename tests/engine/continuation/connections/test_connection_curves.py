@@ -6,7 +6,7 @@ from engine.catalog import built_in
 from engine.continuation.connections.curves import ConnectionCurveSearch
 from engine.continuation.curves import curve_map
 from engine.model import Axis
-from tests.support.connections import ALLEE, ALLEE_Z, FISH, MORRIS_LECAR, TAKENS, TAKENS_B1
+from tests.support.connections import ALLEE, ALLEE_Z, FISH, MORRIS_LECAR, TAKENS, TAKENS_B1, TILTED_HUMPS
 from tests.support.systems import LORENZ
 
 
@@ -72,6 +72,18 @@ def test_a_curve_stops_on_the_fold_where_its_saddle_ends():
     found, whole = curves(MORRIS_LECAR, Axis("I", 0, 120), Axis("phi", 0.05, 0.6), "homoclinic")
     (curve,), folds = found, [each.points[0, 0] for each in whole.curves if each.kind == "fold"]
     assert curve.points[-curve.stops.index("saddle-lost"), 0] == pytest.approx(max(folds), abs=1e-3)
+
+
+@pytest.mark.sweep
+def test_a_homoclinic_curve_stops_where_its_orbit_meets_a_second_saddle():
+    found = curve_map(TILTED_HUMPS, {}, Axis("a", 0.05, 0.4), Axis("b", -0.1, 0.15), budget=Budget(300))
+    loops = [curve for curve in found.curves if curve.kind == "homoclinic"]
+    assert len(loops) == 2
+    for curve in loops:
+        assert curve.points[-curve.stops.index("meets-saddle")] == pytest.approx([0.25, 0], abs=1e-6)
+        for a, b in curve.points:
+            saddle = np.roots([1, 0, -1, abs(b)]).max()  # the lower hump
+            assert a == pytest.approx(saddle**2 / 2 - saddle**4 / 4 - abs(b) * saddle, abs=1e-7)
 
 
 @pytest.mark.sweep
