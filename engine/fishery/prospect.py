@@ -69,7 +69,7 @@ def prospect(
     late = max(years // 2, last_change(case.policy))
     lasting = 1 - later.stock[0] / later.stock[1] if later.stock and later.stock[1] > 0 else 0.0
     # Yearly means hide swings that take a year or less, but those of the seasons are judged apart.
-    times, path = (np.arange(len(means)), means) if has_seasons(case) else (run.times, stock)
+    times, path = (np.arange(len(means), dtype=float), means) if has_seasons(case) else (run.times, stock)
     return Prospect(
         projection=run,
         today=float(stock[0]),
