@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.chromium import chromium
-from tests.support.programs import NICENESS, Server
+from tests.support.programs import SUITE_SETTINGS, Server
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as in the product
 _BROWSER_TESTS = Path(__file__).parent / "browser"
@@ -22,14 +22,22 @@ def pytest_collection_finish():
     gc.freeze()  # the collector spent a fifteenth of the time walking the libraries and the list of tests
 
 
+@pytest.fixture(scope="session")
+def common_cache(tmp_path_factory, worker_id):
+    """Empty as the run begins, and shared by its processes."""
+    own = tmp_path_factory.getbasetemp()
+    return (own if worker_id == "master" else own.parent) / "cache"
+
+
 @pytest.fixture(scope="session", autouse=True)
-def private_settings(tmp_path_factory):
+def private_settings(tmp_path_factory, common_cache):
     """Tests neither read the user's settings nor touch the user's cache."""
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("BIONOMIC_")]:
             patch.delenv(name)
-        patch.setenv("BIONOMIC_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
-        patch.setenv(NICENESS, "0")  # or the tests that run beside a job would starve it
+        folders = {"BIONOMIC_CACHE_DIR": common_cache, "BIONOMIC_RUN_DIR": tmp_path_factory.mktemp("run")}
+        for name, value in (SUITE_SETTINGS | folders).items():
+            patch.setenv(name, str(value))
         yield
 
 
@@ -40,9 +48,9 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server():
+def server(common_cache):
     """The real dashboard, shared by the tests that do it no harm."""
-    with Server() as started:
+    with Server({"BIONOMIC_CACHE_DIR": common_cache, "BIONOMIC_WEB_WORKERS": "1"}) as started:
         yield started
 
 

@@ -12,18 +12,24 @@ from tests.support.sweeps import sampled
 SCREENS = {"light": (LAPTOP, "en"), "dark": (PHONE, "es")}
 
 
-def tour(d):
-    """Goes to every tab, and to each view that has controls of its own. Yields a name at each."""
-    fishery = edited(from_preset("gordon-schaefer"), {"policy.tax.tax": 300, "options.eigenvalues": True})
-    fishery = edited(
-        fishery, {"manage.goal.kind": "rebuild", "manage.risk.replicates": 20, "manage.years": 20}
-    )
-    d.open(fishery)
+def fishery():
+    taxed = edited(from_preset("gordon-schaefer"), {"policy.tax.tax": 300, "options.eigenvalues": True})
+    return edited(taxed, {"manage.goal.kind": "rebuild", "manage.risk.replicates": 20, "manage.years": 20})
+
+
+def tabs(d):
+    """Each tour yields a name at each of its stops."""
+    d.open(fishery())
     for tab in TAB_IDS:
         d.tab(tab)
         yield tab
+
+
+def inner_views(d):
+    """Those that have controls of their own."""
+    d.open(edited(fishery(), {"tab": "manage"}))
     for view in ("strategies", "optimal", "targets", "safety", "risk", "compare"):
-        d.show(edited(fishery, {"tab": "manage", "options.manage": view}))
+        d.show(edited(fishery(), {"tab": "manage", "options.manage": view}))
         yield view
     d.tab("data")
     d.press(_("Try a simulated example")).settle()
@@ -39,8 +45,7 @@ def tour(d):
     yield "teacher's page"
 
 
-def further_tour(d):
-    """The views that take long to calculate."""
+def seasons_and_connections(d):
     for tab in ("explore", "tipping", "map", "manage"):
         d.open(edited(from_preset("gordon-schaefer"), {"policy.season.closed": 0.3, "tab": tab}))
         yield f"{tab} with seasons"
@@ -60,7 +65,7 @@ def faults(page):
     return found + [f"scrolls sideways by {overflow} px"] * (overflow > 0)
 
 
-@pytest.mark.parametrize("views", sampled([tour, further_tour], tour))
+@pytest.mark.parametrize("views", sampled([tabs, inner_views, seasons_and_connections], tabs))
 @pytest.mark.parametrize("theme", sampled(SCREENS, "dark"))
 def test_no_view_has_a_grave_fault_or_scrolls_sideways(browser, server, views, theme):
     viewport, language = SCREENS[theme]

@@ -15,7 +15,7 @@ from tests.support.visitor import job_endings, jobs_under_way
 
 @pytest.fixture(scope="module")
 def site():
-    with Site({"BIONOMIC_HEAVY_WORKERS": "1"}) as started:
+    with Site() as started:
         yield started
 
 

@@ -20,21 +20,14 @@ def predict(d, step, answer, rightly):
         d.field("lesson.answer").locator("input").nth(right if rightly else right - 1).check()
 
 
-@pytest.mark.parametrize(
-    ("language", "lessons"),
-    [
-        ("es", ["open-access"]),
-        pytest.param("es", LESSONS, marks=pytest.mark.sweep),
-        pytest.param("en", LESSONS, marks=pytest.mark.sweep),
-    ],
-    ids=["one", "es", "en"],
-)
-def test_every_step_of_every_lesson(browser, server, language, lessons):
+@pytest.mark.sweep
+@pytest.mark.parametrize("language", ["es", "en"])
+def test_every_step_of_every_lesson(browser, server, language):
     """Each step is answered rightly in one language and wrongly in the other."""
     with dashboard(browser, server, locale=language) as d, speaking(language):
         d.open(query="?model=gordon-schaefer&tab=learn")
         panel = d.page.locator(".lesson")
-        for id in lessons:
+        for id in LESSONS:
             order, steps = list(LESSONS).index(id) + 1, lesson_named(id).steps
             d.press(_("Start lesson {number}", number=order))
             for place, (step, answer) in enumerate(zip(steps, ANSWERS[id], strict=True), 1):

@@ -14,6 +14,13 @@ from tests.support.programs import unavailable
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 # Else the whole page, and not just its 3D plots, goes through an emulated graphics card.
 _WITHOUT_A_GRAPHICS_CARD = ["--disable-gpu-compositing", "--disable-gpu-rasterization"]
+# The window's own toolbar is a page that costs a second a visitor. This replaces Playwright's list.
+_UNUSED_FEATURES = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,WebUIReloadButton,"
+    "SpareRendererForSitePerProcess,AimEnabled,AvoidUnnecessaryBeforeUnloadCheckSync,"
+    "HttpsUpgrades,HttpsFirstBalancedModeAutoEnable,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,"
+    "DestroyProfileOnBrowserClose,OptimizationHints,PaintHolding,ThirdPartyStoragePartitioning,Translate"
+)
 
 
 def _find(playwright):
@@ -25,7 +32,8 @@ def _find(playwright):
 def chromium():
     with sync_playwright() as playwright:
         path = _find(playwright) or unavailable("Chromium")
-        with playwright.chromium.launch(executable_path=path, args=_WITHOUT_A_GRAPHICS_CARD) as browser:
+        flags = [*_WITHOUT_A_GRAPHICS_CARD, f"--disable-features={_UNUSED_FEATURES}"]
+        with playwright.chromium.launch(executable_path=path, args=flags) as browser:
             yield browser
 
 

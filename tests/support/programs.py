@@ -16,7 +16,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BIONOMIC = (sys.executable, "-c", "import sys; from app.cli import main; sys.exit(main())")
-NICENESS = "BIONOMIC_JOB_NICENESS"
+# A job at low priority would starve beside other tests, and each further process takes seconds to warm up.
+SUITE_SETTINGS = {"BIONOMIC_JOB_NICENESS": "0", "BIONOMIC_HEAVY_WORKERS": "1"}
 
 # Root ignores file permissions unless it gives up the right to.
 OBEYING_PERMISSIONS = (
@@ -74,7 +75,7 @@ class Program:
         inherited = {
             name: value
             for name, value in os.environ.items()
-            if name == NICENESS or not name.startswith("BIONOMIC_")
+            if name in SUITE_SETTINGS or not name.startswith("BIONOMIC_")
         }
         own = {"BIONOMIC_CACHE_DIR": self.directory / "cache", "BIONOMIC_WARM": "0", "TMPDIR": self.directory}
         self.env = inherited | {name: str(value) for name, value in (own | (env or {})).items()}

@@ -22,7 +22,7 @@ SCHOOL, OFFICE = "192.0.2.1", "192.0.2.2"  # only ever named in a header
 
 @pytest.fixture(scope="module")
 def site():
-    with Server({"BIONOMIC_PROXIES": "1", "BIONOMIC_HEAVY_WORKERS": "1"}) as started:
+    with Server({"BIONOMIC_PROXIES": "1"}) as started:
         yield started
 
 

@@ -30,7 +30,7 @@ from tests.support.visitor import Visitor, job_endings, jobs_under_way
 def cluster():
     with ExitStack() as stack:
         store = stack.enter_context(Redis())
-        env = {"BIONOMIC_REDIS_URL": store.url, "BIONOMIC_WEB_WORKERS": "1", "BIONOMIC_HEAVY_WORKERS": "1"}
+        env = {"BIONOMIC_REDIS_URL": store.url, "BIONOMIC_WEB_WORKERS": "1"}
         sites, workers = [Site(env), Site(env)], [job_worker(env), job_worker(env)]
         for program in sites + workers:
             stack.push(program.launch())

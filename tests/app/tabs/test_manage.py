@@ -169,7 +169,7 @@ def test_plots_tables_and_the_brief_use_the_managers_own_terms():
 
 
 def test_advice_is_applied_pinned_exported_and_reported():
-    manager = Manager(starts=[{"x": 3000, "E": 2100}], policy={"creep": {"creep": 0.01}}).act(
+    manager = Manager(starts=[{"x": 3000, "E": 2100}], policy={"cost": {"cost_change": 0.01}}).act(
         "manage-goal", "rebuild"
     )
     assert [trace["name"] for trace in manager.figures["manage-stock"]["data"]][-1] == "Advice"
@@ -178,7 +178,7 @@ def test_advice_is_applied_pinned_exported_and_reported():
     level = manager.scenario.sections.policy.values["quota"]
     assert (
         f"Catch quota: {level:,.0f}" in manager.shown("manage-answer")
-        and "creep" in manager.scenario.sections.policy
+        and "cost" in manager.scenario.sections.policy
     )
     assert "Advice" not in [trace["name"] for trace in manager.figures["manage-stock"]["data"]]
     assert (
