@@ -154,9 +154,8 @@ def _curves(found: CurveMap | None, names: Names, style: Style, hidden: bool) ->
     for curve in found.curves:
         if curve.changes_stability or hidden:
             colour = CURVE_COLOURS[curve.kind][style.dark]
-            width = (
-                1.1 if (curve.period or 0) > 2 else 2.2
-            )  # a long cycle's region is often as thin as a line
+            # A long cycle's region is often as thin as a line.
+            width = 1.1 if (curve.period or 0) > 2 else 2.2
             line = style.line(colour, stable=curve.criticality != "subcritical", width=width)
             name = bifurcation_name(curve, discrete=discrete)
             if not curve.changes_stability:
