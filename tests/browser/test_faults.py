@@ -1,6 +1,6 @@
 """Faults as the user sees them. The server is real, and so is the harm done to it."""
 
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 import psutil
 import pytest
@@ -8,7 +8,7 @@ import pytest
 from app.scenario import edited
 from tests.support.dashboard import dashboard
 from tests.support.known_map import check_map, new_map
-from tests.support.programs import eventually
+from tests.support.programs import eventually, held_still
 from tests.support.sample_site import Site
 from tests.support.visitor import job_endings, jobs_under_way
 
@@ -91,13 +91,10 @@ def test_the_server_is_restarted_during_a_job_and_an_edit_made_meanwhile_is_kept
 @pytest.mark.sweep
 def test_the_job_of_a_user_who_closes_the_page_is_stopped(browser, site):
     slow = new_map()
-    with dashboard(browser, site) as visitor:
-        start_map(visitor.open(query="?model=gordon-schaefer&tab=learn"), site, slow)
-        # Held still, so that it cannot end before the server notices that nobody is waiting.
-        held = site.job_processes()
-        for process in held:
-            process.suspend()
-    eventually(lambda: "Nobody is waiting" in site.log)
-    for process in held:
-        process.resume()
+    with ExitStack() as held:
+        with dashboard(browser, site) as visitor:
+            start_map(visitor.open(query="?model=gordon-schaefer&tab=learn"), site, slow)
+            # So that it cannot end before the server notices that nobody is waiting.
+            held.enter_context(held_still(site.job_processes()))
+        eventually(lambda: "Nobody is waiting" in site.log)
     eventually(lambda: "cancelled" in job_endings("region_map", site))
