@@ -42,17 +42,15 @@ _WITH_SEASONS = {
     "neimark-sacker": N_("Slow swings over several years appear on top of the seasons."),
 }
 # Where nothing stable is involved, the usual words would tell of a jump that no one sees.
+_CROSSINGS = ("branch-point", "transcritical")
 _UNSEEN = {
     "fold": N_("Two equilibria meet and vanish."),
-    "branch-point": N_("Two equilibria cross."),
-    "transcritical": N_("Two equilibria cross."),
+    **dict.fromkeys(_CROSSINGS, N_("Two equilibria cross.")),
     "hopf": N_("An unstable cycle branches off an equilibrium."),
 }
-_CROSSING = N_("Two yearly cycles cross.")
 _UNSEEN_WITH_SEASONS = {
     "fold": N_("Two yearly cycles meet and vanish."),
-    "branch-point": _CROSSING,
-    "transcritical": _CROSSING,
+    **dict.fromkeys(_CROSSINGS, N_("Two yearly cycles cross.")),
 }
 _CONNECTIONS = ("homoclinic", "heteroclinic")
 # Without a flow there are no Hopf points, and the same special points go by other names.

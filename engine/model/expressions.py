@@ -341,8 +341,8 @@ def likely_parameters(tree: Node) -> list[str]:
 def parse_known(text: str, known: Collection[str]) -> Node:
     """Like `parse`, but every name must be among `known`, or be pi."""
     tree = parse(text)
-    unknown = [node for node in tree.walk() if node.kind == "name" and node.name not in known]
-    unknown = [node for node in unknown if node.name != "pi"]
+    names = (node for node in tree.walk() if node.kind == "name")
+    unknown = [node for node in names if node.name not in known and node.name != "pi"]
     for node in unknown:
         if node.name == "e" and node in _eulers_numbers(tree):
             raise InputError("Unknown name e. For e^x, write exp(x).", position=node.position)
