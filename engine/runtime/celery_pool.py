@@ -60,7 +60,8 @@ class CeleryPool:
             worker_enable_remote_control=False,
             worker_hijack_root_logger=False,
             worker_redirect_stdouts=False,
-            worker_cancel_long_running_tasks_on_connection_loss=False,
+            # It only concerns late acknowledgement, which is not used. False logs a warning at each loss.
+            worker_cancel_long_running_tasks_on_connection_loss=True,
         )
 
     def start(self) -> None:
@@ -129,14 +130,14 @@ class CeleryPool:
 
     def _wait_for_store(self) -> None:
         """Until Redis takes writes again. Celery alone would reconnect and fail many times a second."""
-        warned = -math.inf
+        warned: dict[str, float] = {}  # by cause, so that a passing one does not hide the one that lasts
         while True:
             maybe_shutdown()
             try:
                 return self.job_store.probe()
             except StoreError as error:
-                if time.monotonic() - warned > _REMINDER_SECONDS:
-                    warned = time.monotonic()
+                if time.monotonic() - warned.get(str(error), -math.inf) > _REMINDER_SECONDS:
+                    warned[str(error)] = time.monotonic()
                     log.warning("Waiting until Redis can be written. %s", error)
             time.sleep(_RETRY_SECONDS)
 

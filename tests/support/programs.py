@@ -85,8 +85,10 @@ class Program:
     def __enter__(self):
         return self.start()
 
-    def __exit__(self, *_):
+    def __exit__(self, _kind=None, error=None, _traceback=None):
         self.stop()
+        if error:
+            error.add_note(f"The log of {' '.join(self.command)} ends:\n{self.log[-3000:]}")
         shutil.rmtree(self.directory, ignore_errors=True)
 
     @property

@@ -1,5 +1,6 @@
 """A real Redis that is full, read-only or behind a password."""
 
+import re
 import signal
 
 import pytest
@@ -25,29 +26,37 @@ def url():
 def test_a_worker_waits_out_a_full_and_a_read_only_redis(url):
     admin = redis.Redis.from_url(url)
     runtime = Runtime.from_settings(Settings(redis_url=url, tasks=tasks.NAMES))
-    faults = [
-        ("maxmemory", lambda: admin.config_set("maxmemory", 1), lambda: admin.config_set("maxmemory", 0)),
-        (
-            "read only",
-            lambda: admin.replicaof("127.0.0.1", free_port()),
-            lambda: admin.replicaof("NO", "ONE"),
-        ),
-    ]
+    faults = {
+        "maxmemory": lambda: admin.config_set("maxmemory", 1),
+        "read only": lambda: admin.replicaof("127.0.0.1", free_port()),
+    }
+
+    def begin(cause):
+        seen = len(worker.log)
+        faults[cause]()
+
+        def reported():
+            assert worker.family(), "The worker has ended"
+            # A worker that only listens writes nothing, so it meets a full Redis when it has to connect anew.
+            for client in admin.client_list():
+                if client["cmd"] == "brpop":
+                    admin.client_kill_filter(_id=client["id"])
+            return re.search(f"Waiting until.*{cause}", worker.log[seen:])
+
+        eventually(reported, seconds=50)  # before the minute's reminder
+
     with job_worker({"BIONOMIC_REDIS_URL": url}) as worker:
-        for cause, begin, end in faults:
-            begin()
-            admin.client_kill_filter(_type="normal", skipme=True)
-            eventually(lambda c=cause: c in worker.log.partition("Waiting until")[2] or not worker.family())
-            assert worker.family(), worker.log
+        for cause in faults:
+            begin(cause)
             assert not runtime.is_available()
             assert runtime.submit(tasks.echo, cause, client="a").reason == "unavailable"
-            end()
+            admin.config_set("maxmemory", 0)
+            admin.replicaof("NO", "ONE")
             assert eventually(lambda c=cause: runtime.submit(tasks.echo, c, client="a").result).value == cause
-        assert PASSWORD not in worker.log and "Traceback" not in worker.log
-        waits = worker.log.count("Waiting until")
-        admin.config_set("maxmemory", 1)
-        admin.client_kill_filter(_type="normal", skipme=True)
-        eventually(lambda: worker.log.count("Waiting until") > waits)
+            eventually(lambda: any(client["cmd"] == "brpop" for client in admin.client_list()))
+        for cause in faults:  # with no pause between them
+            begin(cause)
+        assert not any(text in worker.log for text in (PASSWORD, "Traceback", "DeprecationWarning"))
         assert worker.stop(signal.SIGTERM) == 0
     runtime.close()
 
