@@ -78,11 +78,10 @@ class Family:
             if abs(shooting.split(guess)[1].sum() / period - 1) > _CLOSE:
                 continue
             if path := shooting.path(None, guess, _ROUGH):
-                free = shooting.free
-                offsets = (path.points[:, free] - point[free]) / (
-                    np.ptp(path.points[:, free], axis=0) + 1e-300
-                )
-                if distance_to(offsets, np.zeros(len(free))) < _CLOSE:
+                offsets = (path.points - point)[:, shooting.free]
+                spans = np.ptp(offsets, axis=0) + 1e-300
+                within = (abs(offsets).min(axis=0) <= spans).all()  # else a constant state overflows
+                if within and distance_to(offsets / spans, np.zeros(len(spans))) < _CLOSE:
                     return True
         return False
 
