@@ -58,6 +58,7 @@ def test_the_first_screen_is_the_anchovy_fishery_in_3d(page):
     assert 1e6 < page.page.evaluate(sizes) < 2.5e6
     page.page.locator(".equations").scroll_into_view_if_needed()
     page.page.wait_for_selector(".equations svg")
+    assert page.page.locator(".equations").evaluate("node => !node.getAnimations({ subtree: true }).length")
 
 
 @pytest.mark.parametrize("source", sampled(FISHERIES, "gause"))

@@ -195,3 +195,11 @@ def test_a_policy_lever_can_be_varied_and_clicked(visit):
     assert page.scenario.effective.parameters[lever] == 250
     assert page.marks["figure:diagram"] == before
     assert not page.slide(path, 260)["jobs"].keys() & {"diagram", "attractors"}
+
+
+def test_the_legend_lists_only_the_nullclines_in_view(visit):
+    def listed(cost):
+        page = visit(edited(from_preset("gordon-schaefer"), {"parameters.c": cost})).settle()
+        return sum("No change in" in trace.get("name", "") for trace in figures(page)["portrait"]["data"])
+
+    assert (listed(1000), listed(40_000)) == (2, 1)
