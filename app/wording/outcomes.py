@@ -46,9 +46,18 @@ def outcome_name(outcome: Outcome, names: Names) -> str:
     return _("{outcome} (no {absent})", outcome=name, absent=listing(lost, either=True)) if lost else name
 
 
+def _name_among(outcome: Outcome, outcomes: Sequence[Outcome], names: Names) -> str:
+    """Beside "steady state (no P)", a bare "steady state" would seem to say it twice."""
+    name = outcome_name(outcome, names)
+    alike = [other for other in outcomes if outcome_name(other, names).startswith(f"{name} (")]
+    lost = {state for other in alike for state in other.absent} - set(outcome.absent)
+    kept = [names.phrase(state) for state in names.model.state_names if state in lost]
+    return _("{outcome} (with {present})", outcome=name, present=listing(kept)) if kept else name
+
+
 def alternatives(outcomes: Sequence[Outcome], names: Names) -> str:
     """As within a sentence: "steady fishery or boom and bust"."""
-    counts = Counter(outcome_name(outcome, names) for outcome in sorted(outcomes, key=rank))
+    counts = Counter(_name_among(outcome, outcomes, names) for outcome in sorted(outcomes, key=rank))
     texts = (_("{outcome} (more than one)", outcome=name) if n > 1 else name for name, n in counts.items())
     return listing((text[0].lower() + text[1:] for text in texts), either=True)
 

@@ -67,4 +67,6 @@ def when(time: float, model: Model, first_year: int | None, _: Translate = engli
         return _("in {year}", year=str(first_year + int(time)))
     if counts_years(model):
         return _("in year {year}", year=str(int(time)))
+    if time % 1:  # a time, unlike a year, is a point: 0.4 is not "at time 0"
+        return _("before time {time}", time=str(int(time) + 1))
     return _("at time {time}", time=str(int(time)))

@@ -9,6 +9,7 @@ from app.scenario import edited, from_model_text, from_preset
 from app.wording.long_run import described
 from app.wording.names import Names
 from app.wording.outcomes import regime_name
+from bionomic.wording.terms import when
 from engine.dynamics.regions import regime_at
 from engine.dynamics.results import Fate, Outcome
 from tests.support import own_models
@@ -69,3 +70,23 @@ def test_regimes_have_words_and_colours_of_their_own():
     fills = regime_fills(regimes, names.model, Style())
     assert len(set(fills)) == 4
     assert regime_fills([(steady,)], names.model, Style()) == fills[2:3]
+
+
+def test_two_steady_states_are_told_apart_by_who_is_left():
+    model = from_preset("competition").model
+    names = Names(replace(model, fishery=None))
+    both = regime_name((Outcome("steady"), Outcome("excluded", ("y",))), names)
+    y = names.phrase("y")
+    assert both == f"Steady state (with {y}) or steady state (no {y}), depending on the start"
+
+
+@pytest.mark.parametrize(
+    ("source", "time", "expected"),
+    [
+        ("saturating-scaled", 0.4, "before time 1"),
+        ("saturating-scaled", 12.0, "at time 12"),
+        ("gordon-schaefer", 0.4, "in year 0"),
+    ],
+)
+def test_a_moment_is_not_rounded_down_to_a_time_before_it(source, time, expected):
+    assert when(time, from_preset(source).model, None) == expected
