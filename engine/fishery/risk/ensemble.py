@@ -105,7 +105,8 @@ def run_ensemble(
     """`parts` is how often in a year the noise is drawn afresh."""
     budget, count = budget or Budget(), whole_number(chance.replicates, "replicates", 1, MOST_REPLICATES)
     schedule = Schedule(case, whole_number(years, "years", 1, MOST_YEARS), parts, _TOLERANCE, discount)
-    runs = Runs(np.empty((count, years, kernel.TOTALS + len(schedule.series))), np.full((count, 2), -1.0))
+    shape = count, years, kernel.TOTALS + len(schedule.series)
+    runs = Runs(np.full(shape, np.nan), np.full((count, 2), -1.0))
     drawn = np.zeros((count, len(schedule.values)))
 
     def work(rows: slice) -> None:
