@@ -114,7 +114,9 @@ class Program:
         problem = self.problem
         lower, upper = ([np.full(scale.shape, end) for scale in self.scales] for end in (0.0, math.inf))
         lower[0][:] = np.where(problem.logarithmic | problem.absent, -math.inf, problem.lowest)
-        if problem.floor > 0:
+        if problem.remnant > 0:
+            lower[0][:] = problem.coordinates(np.array([problem.remnant]))
+        if problem.floor > problem.remnant:
             floor = problem.coordinates(np.full(len(problem.start), problem.floor))[problem.stock]
             lower[0][self.times[1:] > closed_until, problem.stock] = floor
         lower[1][:], upper[1][:] = problem.levels(problem.low), problem.levels(problem.high)

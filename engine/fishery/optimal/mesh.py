@@ -15,6 +15,7 @@ MOST_STEPS = 5_000  # of a map
 _FIRST = 0.1  # time scales
 _GROWTH = 0.08
 _SHARPNESS = 0.01  # time scales: how closely a full switch of effort is placed at time 0
+_MINING_CELLS = 40
 
 
 def first_mesh(problem: ControlProblem) -> Floats:
@@ -35,7 +36,16 @@ def cuts_for_switches(problem: ControlProblem, plan: Plan) -> Floats:
     jumps = np.pad(np.abs(np.diff(levels, axis=0)).max(axis=1), 1)
     weights = np.exp(-problem.discount * plan.mesh[:-1] / 2) * (plan.mesh[:-1] < WINDOW / problem.discount)
     blur = np.maximum(jumps[:-1], jumps[1:]) * np.diff(plan.mesh) * weights / problem.time_scale
-    return np.clip(np.ceil(np.sqrt(blur / _SHARPNESS)), 1, 6)
+    return np.clip(np.ceil(np.maximum(np.sqrt(blur / _SHARPNESS), _cuts_for_mining(problem, plan))), 1, 6)
+
+
+def _cuts_for_mining(problem: ControlProblem, plan: Plan) -> Floats:
+    """Effort tapers off as a stock is mined down to its remnant, with no switch to draw cells to it."""
+    mined = problem.states(plan.nodes)[:, problem.stock] < 1000 * problem.remnant
+    end = plan.mesh[np.argmax(mined)] if problem.remnant else 0.0
+    if not 0 < end < WINDOW / problem.discount:
+        return np.ones(len(plan.efforts))
+    return (plan.mesh[:-1] < end) * np.diff(plan.mesh) * _MINING_CELLS / end
 
 
 def cut(mesh: Floats, parts: Floats) -> Floats:

@@ -15,6 +15,7 @@ from engine.model.rewriting import ModelBuilder, vanishes_with
 from engine.model.schema import Model, Parameter
 
 DEEPEST = -100.0  # the logarithm of the share of its size below which a state no longer matters
+_REMNANT = 1e-6  # of today's stock: too little to count in the present value
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,22 @@ class ControlProblem:
     def logarithmic(self) -> Bools:
         """A rival pushed down to a trace can still come back, and only its logarithm tells when."""
         return self._keeps_zero & (self.start > 0) & (not self.model.discrete)
+
+    @cached_property
+    def remnant(self) -> float:
+        """What a plan must leave of a stock that fishing can wipe out in a finite time, or else zero.
+
+        Its logarithm would otherwise fall without end, and the solver stall. Only a lone stock that regrows
+        from the remnant is held there: of any other, keeping one could cost more than the remnant is worth.
+        """
+        if len(self.start) > 1 or not self.logarithmic[0]:
+            return 0.0
+        stocks = _REMNANT * min(self.start[0], self.sizes[0]) * np.array([1, 0.01])
+        rested, fished = (
+            evaluate(self.model, self.model.states[0].equation, self.at(stocks[:, None], efforts)) / stocks
+            for efforts in (self.low, self.typical)
+        )
+        return float(stocks[0]) if rested[0] > 0 and fished[1] < 1.05 * fished[0] < 0 else 0.0
 
     @cached_property
     def absent(self) -> Bools:
