@@ -99,8 +99,8 @@ def plane_figure(space: Space, contents: Contents, backdrop: Backdrop) -> Figure
     shapes = [_arrows(space, backdrop.plane)] if backdrop.plane else []
     for curve in backdrop.plane.nullclines if backdrop.plane else ():
         shape, key = _nullcline(space, curve)
+        shapes.append(shape)
         if shape["path"]:
-            shapes.append(shape)
             traces.append(key)
     return _flat_figure(space, traces, 0.025, shapes=[shape for shape in shapes if shape["path"]])
 
