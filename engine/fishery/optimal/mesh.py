@@ -36,13 +36,16 @@ def cuts_for_switches(problem: ControlProblem, plan: Plan) -> Floats:
     jumps = np.pad(np.abs(np.diff(levels, axis=0)).max(axis=1), 1)
     weights = np.exp(-problem.discount * plan.mesh[:-1] / 2) * (plan.mesh[:-1] < WINDOW / problem.discount)
     blur = np.maximum(jumps[:-1], jumps[1:]) * np.diff(plan.mesh) * weights / problem.time_scale
-    return np.clip(np.ceil(np.maximum(np.sqrt(blur / _SHARPNESS), _cuts_for_mining(problem, plan))), 1, 6)
+    parts = np.sqrt(blur / _SHARPNESS)
+    if problem.remnant:
+        parts = np.maximum(parts, _cuts_for_mining(problem, plan))
+    return np.clip(np.ceil(parts), 1, 6)
 
 
 def _cuts_for_mining(problem: ControlProblem, plan: Plan) -> Floats:
     """Effort tapers off as a stock is mined down to its remnant, with no switch to draw cells to it."""
     mined = problem.states(plan.nodes)[:, problem.stock] < 1000 * problem.remnant
-    end = plan.mesh[np.argmax(mined)] if problem.remnant else 0.0
+    end = plan.mesh[np.argmax(mined)]
     if not 0 < end < WINDOW / problem.discount:
         return np.ones(len(plan.efforts))
     return (plan.mesh[:-1] < end) * np.diff(plan.mesh) * _MINING_CELLS / end
